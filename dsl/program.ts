@@ -120,6 +120,8 @@ export interface Kernel {
   readonly dimensions: readonly string[];
   readonly statements: readonly Statement[];
   readonly schedule: readonly Directive[];
+  /** The kernel's schedule as written, from `schedule` to its closing brace. */
+  readonly scheduleBlock?: Span;
   /** Of the name. */
   readonly span: Span;
   /** The whole definition, from `kernel` to its closing brace. */
