@@ -9,6 +9,7 @@ export interface Diagnostic {
 }
 
 const mostShown = 20;
+const mostGathered = 100;
 /** How much of a long line is shown on either side of an error's start. */
 const excerptReach = 120;
 
@@ -19,7 +20,7 @@ export class CompileError extends Error {
 
   constructor(diagnostics: readonly Diagnostic[]) {
     const parts = diagnostics.slice(0, mostShown).map(render);
-    if (diagnostics.length > mostShown) parts.push(`and ${plural(diagnostics.length - mostShown, 'more error')}`);
+    if (diagnostics.length > mostShown) parts.push(`only the first ${mostShown} errors are shown`);
     super(parts.join('\n'));
     this.diagnostics = diagnostics;
   }
@@ -28,6 +29,41 @@ export class CompileError extends Error {
 /** Throws a CompileError with one diagnostic. */
 export function fail(span: Span, message: string, hint?: string): never {
   throw new CompileError([{ message, span, hint }]);
+}
+
+/** Gives up on something whose cause is already reported, so that one mistake makes one message. */
+export function abandon(): never {
+  throw new CompileError([]);
+}
+
+/** Gathers the errors of independent steps, so that one run shows them all. */
+export class ErrorLog {
+  private readonly diagnostics: Diagnostic[] = [];
+
+  report(span: Span, message: string, hint?: string): void {
+    this.add([{ message, span, hint }]);
+  }
+
+  /** Gives the step's result, or nothing if it failed. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      this.add(error.diagnostics);
+      return undefined;
+    }
+  }
+
+  throwIfAny(): void {
+    if (this.diagnostics.length > 0)
+      throw new CompileError(this.diagnostics.toSorted((a, b) => a.span.start - b.span.start));
+  }
+
+  private add(diagnostics: readonly Diagnostic[]): void {
+    this.diagnostics.push(...diagnostics);
+    if (this.diagnostics.length >= mostGathered) this.throwIfAny();
+  }
 }
 
 /** Where a span starts. Both count from 1, and a byte-order mark takes no column. */

@@ -68,8 +68,10 @@ export function convertValue(value: Value, type: ElementType): Value {
   }
   const [least, greatest] = integerRange(type);
   const whole = typeof value === 'bigint' ? value : roundToEven(value) || 0;
-  const saturated = whole < least ? least : whole > greatest ? greatest : whole;
-  return type === 'i64' ? BigInt(saturated) : Number(saturated);
+  const represent = type === 'i64' ? BigInt : Number;
+  if (whole < least) return represent(least);
+  if (whole > greatest) return represent(greatest);
+  return represent(whole);
 }
 
 /** A double that keeps a trace of the bits that it drops, so that rounding it again is as rounding once. */
