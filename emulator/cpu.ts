@@ -1,0 +1,169 @@
+/** The architectural state, and the plain ways to read and write it. Sizes are in bits, and values unsigned. */
+import type { Profile } from '../isa/features.js';
+import { ffr, layout, maximumVectorBytes, pOffset, predicateStride, zOffset, zt0Bytes } from './layout.js';
+import { Memory } from './memory.js';
+import { Store } from './store.js';
+
+export interface CpuOptions {
+  readonly profile: Profile;
+  /** The streaming vector length, and the one outside streaming mode, in bits. */
+  readonly svl: number;
+  readonly vl?: number;
+  /** The most that the guest can map. */
+  readonly memoryBytes?: number;
+}
+
+/** What FPSR holds after streaming mode starts or stops: every cumulative flag. */
+const fpsrAfterModeChange = 0x0800009f;
+
+export class Cpu {
+  readonly profile: Profile;
+  readonly store: Store;
+  readonly memory: Memory;
+  /** FEAT_RPRES, which comes with SME in every profile. */
+  readonly hasRpres = true;
+  private readonly registers: BigUint64Array;
+
+  /** The instruction that is running, and where it goes on; a branch sets `nextPc`. */
+  pc = 0;
+  nextPc = 0;
+  streamingBytes: number;
+  nonStreamingBytes: number;
+  /** PSTATE.SM and PSTATE.ZA. `setStreaming` and `setZaEnabled` change them as instructions do. */
+  isStreaming = false;
+  isZaEnabled = false;
+
+  constructor({ profile, svl, vl = 128, memoryBytes = 2 ** 28 }: CpuOptions) {
+    this.profile = profile;
+    this.store = new Store(memoryBytes);
+    this.memory = new Memory(this.store);
+    this.registers = new BigUint64Array(this.store.wasm.buffer, layout.x, 32);
+    this.streamingBytes = svl / 8;
+    this.nonStreamingBytes = profile.features.has('sve') ? vl / 8 : 16;
+  }
+
+  /** The length of a Z register in the current mode. */
+  get vectorBytes(): number {
+    return this.isStreaming ? this.streamingBytes : this.nonStreamingBytes;
+  }
+
+  laneCount(size: number): number {
+    return (this.vectorBytes * 8) / size;
+  }
+
+  get nzcv(): number {
+    return this.store.view.getUint32(layout.nzcv, true);
+  }
+  set nzcv(flags: number) {
+    this.store.view.setUint32(layout.nzcv, flags, true);
+  }
+  get fpcr(): number {
+    return this.store.view.getUint32(layout.fpcr, true);
+  }
+  set fpcr(value: number) {
+    this.store.view.setUint32(layout.fpcr, value, true);
+  }
+  get fpsr(): number {
+    return this.store.view.getUint32(layout.fpsr, true);
+  }
+  set fpsr(value: number) {
+    this.store.view.setUint32(layout.fpsr, value, true);
+  }
+
+  /** Register 31 reads as zero. */
+  x(register: number, size = 64): bigint {
+    return register === 31 ? 0n : this.xOrSp(register, size);
+  }
+
+  /** Keeps the low `size` bits and clears the rest. Register 31 discards the value. */
+  setX(register: number, value: bigint, size = 64): void {
+    if (register !== 31) this.setXOrSp(register, value, size);
+  }
+
+  xOrSp(register: number, size = 64): bigint {
+    return size === 64 ? this.registers[register] : BigInt.asUintN(size, this.registers[register]);
+  }
+
+  setXOrSp(register: number, value: bigint, size = 64): void {
+    this.registers[register] = size === 64 ? value : BigInt.asUintN(size, value);
+  }
+
+  /** Register numbers wrap round, as in lists. */
+  lane(register: number, size: number, index: number): bigint {
+    return this.store.read(zOffset(register) + (index * size) / 8, size);
+  }
+
+  setLane(register: number, size: number, index: number, value: bigint): void {
+    this.store.write(zOffset(register) + (index * size) / 8, size, value);
+  }
+
+  /** A copy, so it stays valid when the destination is also a source. */
+  lanes(register: number, size: number, count = this.laneCount(size)): bigint[] {
+    const values: bigint[] = [];
+    for (let index = 0; index < count; index++) values.push(this.lane(register, size, index));
+    return values;
+  }
+
+  /** Writes the first lanes and clears the rest of the register, as Neon and scalar writes do. */
+  setLanes(register: number, size: number, values: readonly bigint[]): void {
+    for (let index = 0; index < values.length; index++) this.setLane(register, size, index, values[index]);
+    this.clearVectorFrom(register, (values.length * size) / 8);
+  }
+
+  clearVectorFrom(register: number, byte: number): void {
+    this.store.bytes.fill(0, zOffset(register) + byte, zOffset(register) + this.vectorBytes);
+  }
+
+  /** A live view of a Z register. */
+  z(register: number): Uint8Array {
+    return this.store.bytes.subarray(zOffset(register), zOffset(register) + this.vectorBytes);
+  }
+
+  /** A live view of a predicate, or of FFR. */
+  p(register: number): Uint8Array {
+    return this.store.bytes.subarray(pOffset(register), pOffset(register) + this.vectorBytes / 8);
+  }
+
+  isActive(predicate: number, size: number, index: number): boolean {
+    const bit = (index * size) / 8;
+    return ((this.store.bytes[pOffset(predicate) + (bit >> 3)] >> (bit & 7)) & 1) === 1;
+  }
+
+  activeLanes(predicate: number, size: number): boolean[] {
+    return Array.from({ length: this.laneCount(size) }, (_, index) => this.isActive(predicate, size, index));
+  }
+
+  /** Clears every other bit of the predicate. */
+  setActiveLanes(predicate: number, size: number, active: readonly boolean[]): void {
+    const bytes = this.p(predicate).fill(0);
+    active.forEach((isActive, index) => {
+      const bit = (index * size) / 8;
+      if (isActive) bytes[bit >> 3] |= 1 << (bit & 7);
+    });
+  }
+
+  /** A live view of all of ZA, one array vector after another. */
+  get za(): Uint8Array {
+    return this.store.bytes.subarray(layout.za, layout.za + this.streamingBytes ** 2);
+  }
+
+  get zt0(): Uint8Array {
+    return this.store.bytes.subarray(layout.zt0, layout.zt0 + zt0Bytes);
+  }
+
+  setStreaming(isStreaming: boolean): void {
+    if (isStreaming === this.isStreaming) return;
+    this.isStreaming = isStreaming;
+    this.store.bytes.fill(0, layout.z, layout.z + 32 * maximumVectorBytes);
+    this.store.bytes.fill(0, layout.p, pOffset(ffr) + predicateStride);
+    this.fpsr = fpsrAfterModeChange;
+  }
+
+  setZaEnabled(isEnabled: boolean): void {
+    if (isEnabled && !this.isZaEnabled) {
+      this.za.fill(0);
+      this.zt0.fill(0);
+    }
+    this.isZaEnabled = isEnabled;
+  }
+}

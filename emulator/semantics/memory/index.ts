@@ -1,0 +1,3 @@
+import type { Implementation } from '../../implement.js';
+
+export const memory: readonly Implementation[] = [];

@@ -1,0 +1,64 @@
+/** The exact path: fetch, decode and carry out one word. */
+import type { Instruction } from '../isa/form.js';
+import { printWord } from '../isa/print.js';
+import { decode } from '../isa/table.js';
+import type { Cpu } from './cpu.js';
+import type { Semantics } from './implement.js';
+import { illegality } from './legality.js';
+import { implementations } from './semantics/index.js';
+import { hex, Trap } from './trap.js';
+
+export interface Decoded extends Instruction {
+  /** The row's fixed arguments and the word's fields. */
+  readonly args: object;
+  readonly run: Semantics;
+}
+
+const semantics = new Map(implementations.map(({ operation, run }) => [operation, run]));
+const decodedWords = new Map<number, Decoded>();
+
+/** Undefined for a word that is unallocated. */
+export function decodeWord(word: number): Decoded | undefined {
+  let decoded = decodedWords.get(word);
+  if (decoded) return decoded;
+  const instruction = decode(word);
+  if (!instruction) return undefined;
+  const { operation, args } = instruction.form.row.does;
+  const run = semantics.get(operation);
+  if (!run) throw new Error(`nothing implements the operation '${operation}'`);
+  decoded = { ...instruction, args: { ...args, ...instruction.fields }, run };
+  decodedWords.set(word, decoded);
+  return decoded;
+}
+
+export function fetchWord(cpu: Cpu, address: number): number {
+  if (address % 4 !== 0) {
+    throw new Trap('alignment', `${hex(address)} is not a multiple of 4`, {
+      address: BigInt(address),
+      access: 'execute',
+    });
+  }
+  const offset = cpu.memory.translate(address, 4, 'execute');
+  if (offset >= 0) return cpu.store.view.getUint32(offset, true);
+  cpu.memory.check(address, 4, 'execute');
+  return new DataView(cpu.memory.peek(address, 4).buffer).getUint32(0, true);
+}
+
+/** Runs the instruction at the PC. After a trap, the PC still points at it. */
+export function step(cpu: Cpu): Decoded {
+  let word: number | undefined;
+  try {
+    word = fetchWord(cpu, cpu.pc);
+    const decoded = decodeWord(word);
+    if (!decoded) throw new Trap('undefined', 'it is not an instruction');
+    const trap = decoded.form.row.mode === 'any' ? undefined : illegality(cpu, decoded.form);
+    if (trap) throw trap;
+    cpu.nextPc = cpu.pc + 4;
+    decoded.run(cpu, decoded.args);
+    cpu.pc = cpu.nextPc;
+    return decoded;
+  } catch (error) {
+    if (error instanceof Trap) error.locate(cpu.pc, word === undefined ? undefined : printWord(word));
+    throw error;
+  }
+}

@@ -1,0 +1,3 @@
+import type { Area } from '../../row.js';
+
+export const base: Area = {};
