@@ -22,13 +22,14 @@ export function sum(x: Value, y: Value, rounding: Rounding): Value {
   if (x.kind === 'invalid' || y.kind === 'invalid') return invalid;
   if (x.kind === 'infinity') return y.kind === 'infinity' && x.negative !== y.negative ? invalid : x;
   if (y.kind === 'infinity') return y;
-  if (x.kind === 'zero' && (y.kind !== 'zero' || x.negative === y.negative)) return y;
-  if (y.kind === 'zero' && x.kind !== 'zero') return x;
-  const total = x.exponent >= y.exponent ? alignedSum(x, y) : alignedSum(y, x);
-  return total.kind === 'zero' ? makeValue('zero', rounding === 'down') : total;
+  const total = finiteSum(x, y);
+  return total.kind === 'zero' && x.negative !== y.negative ? makeValue('zero', rounding === 'down') : total;
 }
 
-function alignedSum(coarse: Value, fine: Value): Value {
+function finiteSum(x: Value, y: Value): Value {
+  if (x.kind === 'zero') return y;
+  if (y.kind === 'zero') return x;
+  const [coarse, fine] = x.exponent >= y.exponent ? [x, y] : [y, x];
   const gap = coarse.exponent - fine.exponent;
   const negligible = gap > productBits + keptBits;
   const shift = negligible ? keptBits : gap;
