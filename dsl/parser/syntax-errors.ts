@@ -1,7 +1,7 @@
 /** Turns what Ohm expected at a failure into a short message, with the fix for the usual slips. */
 import type { FailedMatchResult } from 'ohm-js';
 import { didYouMean, fail, listed } from '../diagnostics.js';
-import type { Source } from '../source.js';
+import type { Span } from '../source.js';
 
 interface Slip {
   /** Matched against the line up to the error, and against the text from the error on. */
@@ -45,16 +45,25 @@ const slips: readonly Slip[] = [
   { after: /^\w+(\[[^\]]*\])?\s*=[^=]/, expected: 'an operator', hint: 'write one statement per line' },
   { expected: "'->'", hint: "outputs follow the inputs: 'kernel f(X: f32[N]) -> (Y: f32[N])'" },
   { before: /->\s*$/, expected: "'('", hint: "outputs are named, in brackets: '-> (Y: f32[N])'" },
+  { before: /:\s*$/, expected: 'a name', hint: "a type follows the ':', such as f32 or f32[M, N]" },
   { expected: "':'", hint: "a parameter is written 'name: type[dimensions]'" },
 ];
 
-/** `offset` is where the text that Ohm was given starts in the source. */
-export function failSyntax(source: Source, offset: number, match: FailedMatchResult): never {
-  const start = offset + match.getRightmostFailurePosition();
+/** What could have followed where a rule matched only the start of its text. */
+const atEndOf: Readonly<Record<string, string[]>> = {
+  Program: ["'kernel'", "'schedule'"],
+  Statement: ['an operator', 'the end of the line'],
+  Entries: ['a directive'],
+};
+
+/** `part` is the text that failed to match `rule`. */
+export function failSyntax(part: Span, rule: string, match: FailedMatchResult): never {
+  const { source } = part;
+  const start = part.start + match.getRightmostFailurePosition();
   const after = source.text.slice(start);
   const before = source.text.slice(source.text.slice(0, start).lastIndexOf('\n') + 1, start);
   const [token] = /^(?:\d[\w.]*|\w+|[-+*/=!<>]=|->|[^\r\n]|)/u.exec(after) ?? [''];
-  const expected = summarise(match.getExpectedText(), start === offset && offset > 0);
+  const expected = rule === 'Statement' && start === part.start ? ['a statement'] : summarise(match, rule);
   const slip = slips.find(
     (slip) =>
       (slip.expected === undefined || expected.includes(slip.expected)) &&
@@ -67,15 +76,18 @@ export function failSyntax(source: Source, offset: number, match: FailedMatchRes
 }
 
 /** Names a construct instead of listing the tokens that may start it. */
-function summarise(expectedText: string, startsStatement: boolean): string[] {
-  if (startsStatement) return ['a statement'];
-  const items = new Set(expectedText.split(/, or |, | or /).map((item) => item.replace(/^"(.*)"$/, "'$1'")));
+function summarise(match: FailedMatchResult, rule: string): string[] {
+  // Ohm's types leave this method out. Its typed counterpart drops whatever is optional, such as a list's next item.
+  const failures = (match as FailedMatchResult & { getRightmostFailures(): object[] }).getRightmostFailures();
+  const items = new Set(failures.map((failure) => String(failure).replace(/^"(.*)"$/, "'$1'")));
+  const closers = ["','", "')'", "']'"].filter((closer) => items.has(closer));
   if (items.has('an expression')) return ['an expression'];
-  if (items.has("'kernel'")) return ["'kernel'", "'schedule'"];
-  if (items.has('a word') || items.has('not keyword<"for">')) return ['a word', "';'", 'the end of the line'];
-  if (items.has('the end of the line')) return ['an operator', 'the end of the line'];
-  if (items.has("')'") || items.has("']'")) items.add(items.has('a name') ? 'a name' : "','");
-  return [...items].filter((item) => !/^(white space|a marker|not )/.test(item)).sort();
+  if (items.has('end of input')) return atEndOf[rule];
+  if (items.has('an operator')) return ['an operator', ...closers];
+  if (items.has('a directive')) return ['a directive'];
+  if (items.has('the end of the line')) return ['a word', "';'", 'the end of the line'];
+  const others = [...items].filter((item) => !closers.includes(item) && !/^(white space|a marker|not )/.test(item));
+  return [...others.sort(), ...closers];
 }
 
 function describe(token: string, after: string): string {
