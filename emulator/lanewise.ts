@@ -13,7 +13,7 @@ export function readSource(cpu: Cpu, args: LaneArguments, source: LaneSource, me
   if (from === 'imm') return BigInt.asUintN(size, BigInt(args.imm));
   const element = source.indexed
     ? Math.floor((lane * args.size) / 128) * (128 / size) + args.index
-    : first + step * lane;
+    : first + Math.floor(step * lane);
   return cpu.lane(args[from] + (source.single ? 0 : member), size, element);
 }
 

@@ -1,7 +1,7 @@
 /** How an instruction maps lanes to lanes. Neon, SVE and SME2 rows all describe themselves with this. */
 import type { Size } from './shapes.js';
 
-/** Lane `i` is element `first + step * i` of the register. */
+/** Lane `i` is element `first + step * i` of the register, rounded down: lanes may share a wider source. */
 export interface Placement {
   /** The shape's size unless given. */
   readonly size?: Size;
