@@ -1,0 +1,147 @@
+/** Compares decoding, printing and parsing with LLVM's. */
+import type { Form, Instruction } from '../../isa/form.js';
+import { InstructionError, parseInstruction } from '../../isa/parse.js';
+import { hexWord, printInstruction } from '../../isa/print.js';
+import { spellingsOf } from '../../isa/spelling.js';
+import { Syntax } from '../../isa/syntax.js';
+import { decode } from '../../isa/table.js';
+import type { Findings } from './findings.js';
+import { drawInstructions, drawWordUnder, type ListedForm, promisedForms } from './forms.js';
+import { llvmAssemble, llvmDisassemble, normalised } from './llvm.js';
+import { Random } from './random.js';
+import { batchesOf } from './tools.js';
+
+const batchSize = 20_000;
+const promisedNames = new Set(promisedForms.map(({ name }) => name));
+
+/** LLVM has names for thousands of system registers and operations of other extensions, which we write as numbers. */
+export const isNumberedSystemText = (text: string): boolean => /^(sysl?|hint) |^m(rs|sr) .*\bs\d_\d_c/i.test(text);
+
+/** The word, or our reason to refuse the text. */
+export function ourWord(text: string): number | string {
+  try {
+    return parseInstruction(text).word;
+  } catch (error) {
+    if (error instanceof InstructionError) return error.message;
+    throw new Error(`parsing '${text}' crashed`, { cause: error });
+  }
+}
+
+const show = (result: number | string): string => (typeof result === 'number' ? hexWord(result) : `"${result}"`);
+const agree = (a: number | string, b: number | string): boolean =>
+  a === b || (typeof a === 'string' && typeof b === 'string');
+
+/** We decode just the words that LLVM does, print them as it does, and read its text to the word that it reads. */
+export function compareWords(words: Iterable<number>, findings: Findings): void {
+  for (const batch of batchesOf(words, batchSize)) {
+    const decoded = llvmDisassemble(batch).flatMap((theirs, index) => {
+      const word = batch[index];
+      const instruction = decode(word);
+      const ours = instruction && printInstruction(instruction);
+      const isPromised = promisedNames.has(theirs?.form ?? '');
+      findings.checked++;
+      if (ours && theirs) return [{ word, ours, theirs: theirs.text, isPromised }];
+      if (ours) findings.add(ours, () => `we decode ${hexWord(word)}, which LLVM rejects`);
+      if (theirs && isPromised) findings.add(theirs.text, () => `we do not decode ${hexWord(word)} (${theirs.form})`);
+      return [];
+    });
+    const texts = [...new Set(decoded.flatMap(({ ours, theirs }) => [ours, theirs]))];
+    const assembled = new Map(llvmAssemble(texts).map((result, index) => [texts[index], result]));
+    for (const { word, ours, theirs, isPromised } of decoded) {
+      const [fromOurs, fromTheirs] = [assembled.get(ours) ?? '', assembled.get(theirs) ?? ''];
+      const mustMatch = isPromised && !isNumberedSystemText(ours);
+      const text = mustMatch ? theirs : ours;
+      const [parsed, expected] = [ourWord(text), mustMatch ? fromTheirs : fromOurs];
+      if (fromOurs !== word && !agree(fromOurs, fromTheirs)) {
+        findings.add(
+          ours,
+          () => `our text for ${hexWord(word)} gives ${show(fromOurs)} in LLVM, which prints '${theirs}'`,
+        );
+      } else if (mustMatch && normalised(ours) !== normalised(theirs)) {
+        findings.add(ours, () => `LLVM prints ${hexWord(word)} as '${theirs}'`);
+      } else if (!agree(parsed, expected)) {
+        findings.add(text, () => `we read ${show(parsed)}, LLVM ${show(expected)}`);
+      }
+    }
+  }
+}
+
+/** We read each text to LLVM's word, and refuse it where LLVM does. */
+export function compareTexts(texts: Iterable<string>, findings: Findings): void {
+  for (const batch of batchesOf(texts, batchSize)) {
+    llvmAssemble(batch).forEach((theirs, index) => {
+      const ours = ourWord(batch[index]);
+      const isOfAnotherGroup = typeof ours === 'string' && typeof theirs === 'number' && !decode(theirs);
+      findings.checked++;
+      if (agree(ours, theirs) || isOfAnotherGroup) return;
+      findings.add(batch[index], () => `we read ${show(ours)}, LLVM ${show(theirs)}`);
+    });
+  }
+}
+
+/** The instruction, or its nearest relative, in each spelling of its row, with and without the optional parts. */
+function spellingTexts({ form, fields }: Instruction): string[] {
+  return spellingsOf(form).flatMap(({ alias }) => {
+    const fitted = { ...fields };
+    for (const [name, value] of Object.entries(alias.fixed ?? {})) {
+      fitted[name] = typeof value === 'string' ? fitted[value] : value;
+    }
+    if (form.encode(fitted) === undefined || (alias.when && !alias.when(fitted))) return [];
+    const operands = { ...fitted, ...alias.view?.read(fitted) };
+    const templates = new Set([alias.asm, alias.asm.replace(/\([^<()]*\)/g, ''), alias.asm.replace(/\(\??|\)/g, '')]);
+    return [...templates]
+      .map((template) => new Syntax(template, form.row.kinds).print(operands))
+      .filter((text) => !/undefined|NaN/.test(text));
+  });
+}
+
+export interface Draws {
+  readonly draws: number;
+  readonly seed: number;
+}
+
+const withOneBitFlipped = (word: number, random: Random): number => (word ^ (1 << random.below(32))) >>> 0;
+
+/** Freshly drawn operands of each row, in every spelling, and the words one bit away. */
+export function compareRows(forms: readonly Form[], { draws, seed }: Draws, findings: Findings): void {
+  const words = new Set<number>();
+  const texts = new Set<string>();
+  for (const form of forms) {
+    const random = new Random('rows', seed, form.row.bits);
+    const instructions = drawInstructions(form, draws, random);
+    if (instructions.length === 0) findings.add(form.row.asm, () => 'no word decodes to this row');
+    for (const [index, instruction] of instructions.entries()) {
+      words.add(instruction.word);
+      if (index % 2 === 1) continue;
+      const neighbour = withOneBitFlipped(instruction.word, random);
+      // A missing form is for `compareListedForms` to report.
+      if (decode(neighbour)) words.add(neighbour);
+      const printed = printInstruction(instruction);
+      for (const text of spellingTexts(instruction)) if (text !== printed) texts.add(text);
+    }
+  }
+  compareWords(words, findings);
+  compareTexts(texts, findings);
+}
+
+/** Words under the masks of LLVM's own list, which owe nothing to our table. */
+export function compareListedForms(forms: readonly ListedForm[], { draws, seed }: Draws, findings: Findings): void {
+  const words = forms.flatMap((form) => {
+    const random = new Random('listed', seed, form.name);
+    return [form.word, ...Array.from({ length: draws }, () => drawWordUnder(form, random))];
+  });
+  compareWords(new Set(words), findings);
+}
+
+/** Words one bit away from those of LLVM's list, and wholly random ones. */
+export function compareStrayWords(forms: readonly ListedForm[], { draws, seed }: Draws, findings: Findings): void {
+  const random = new Random('stray', seed);
+  const strays = (form: ListedForm): number[] => [
+    withOneBitFlipped(drawWordUnder(form, random), random),
+    random.word(),
+  ];
+  compareWords(
+    forms.flatMap((form) => Array.from({ length: draws }, () => strays(form)).flat()),
+    findings,
+  );
+}

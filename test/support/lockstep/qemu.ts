@@ -1,0 +1,45 @@
+/** Runs states under QEMU, many to a process. */
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, renameSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { runTool } from '../tools.js';
+import { pristineWindow, State, slot } from './state.js';
+
+function builtRunner(): string {
+  const sources = ['runner.c', 'runner.S'].map((name) => fileURLToPath(new URL(name, import.meta.url)));
+  const flags = [
+    ...'--target=aarch64-linux-gnu -O2 -ffreestanding -mgeneral-regs-only -nostdlib -static -fuse-ld=lld'.split(' '),
+    `-Wl,--section-start=.after_slot=${slot.back.toString(16)},--section-start=.slot=${slot.address.toString(16)}`,
+    '-Wl,--section-start=.bss=500000,-z,max-page-size=4096,-z,separate-loadable-segments',
+  ];
+  const hash = createHash('sha256').update([...flags, ...sources.map((path) => readFileSync(path))].join());
+  const runner = join(tmpdir(), `zatile-runner-${hash.digest('hex').slice(0, 16)}`);
+  if (!existsSync(runner)) {
+    // Another process may be building it too.
+    runTool('clang-22', [...flags, ...sources, '-o', `${runner}.${process.pid}`]);
+    renameSync(`${runner}.${process.pid}`, runner);
+  }
+  return runner;
+}
+
+function runOn(cpu: string, states: readonly State[]): State[] {
+  if (states.length === 0) return [];
+  const input = Buffer.concat([pristineWindow, ...states.map(({ bytes }) => bytes)]);
+  let rest = runTool('qemu-aarch64-sme', ['-cpu', cpu, builtRunner()], input).stdout;
+  return states.map(() => {
+    const after = new State(rest);
+    rest = rest.subarray(after.bytes.length);
+    return after;
+  });
+}
+
+/** The state after each one's word. */
+export function runUnderQemu(states: readonly State[]): State[] {
+  const [without, withSve] = ['max,sve=off,sme_fa64=off', 'max'].map((cpu, hasSve) => {
+    const share = states.filter((state) => state.get('hasSve') === hasSve);
+    return runOn(cpu, share).values();
+  });
+  return states.map(({ machine }) => (machine.hasSve ? withSve : without).next().value as State);
+}
