@@ -4,6 +4,10 @@ import { layout } from './layout.js';
 
 export const arrayVectorOffset = (cpu: Cpu, vector: number): number => layout.za + vector * cpu.streamingBytes;
 
+/** A live view. */
+export const arrayVector = (cpu: Cpu, vector: number): Uint8Array =>
+  cpu.store.bytes.subarray(arrayVectorOffset(cpu, vector), arrayVectorOffset(cpu, vector + 1));
+
 /** Tiles of one element size interleave their rows. */
 export function tileElementOffset(cpu: Cpu, size: number, tile: number, row: number, column: number): number {
   return arrayVectorOffset(cpu, (row * size) / 8 + tile) + (column * size) / 8;

@@ -42,7 +42,8 @@ export function readingsOf(text: string, scope: Scope = emptyScope): Reading[] {
 function describeRange(field: Field, operand: Operand): string {
   const count = 2 ** field.width;
   const show = (rank: number): string => operand.prefix + printOperand(operand, field.valueAt(rank));
-  if (count <= 2) return `${show(0)} or ${show(1)}`;
+  if (count === 1) return show(0);
+  if (count === 2) return `${show(0)} or ${show(1)}`;
   const step = field.valueAt(1) - field.valueAt(0);
   const runs = field.valueAt(count - 1) - field.valueAt(0) === step * (count - 1) ? 1 : 2;
   const run = (index: number): string => `${show((index * count) / runs)} to ${show(((index + 1) * count) / runs - 1)}`;

@@ -1,9 +1,10 @@
-/** Outer products into a tile. */
+/** Outer products and other sums into a whole tile. */
 import { binary } from '../../bits.js';
 import type { Feature } from '../../features.js';
 import type { Row } from '../../row.js';
 import { B, D, type Element, H, S } from '../shapes.js';
-import { type Factor, outerProduct } from './operations.js';
+import { addToTile, type Factor, outerProduct } from './operations.js';
+import { signMixes } from './shapes.js';
 
 type Entry = readonly [
   name: string,
@@ -15,13 +16,6 @@ type Entry = readonly [
   Factor,
   Feature | Feature[],
 ];
-
-const signMixes = [
-  ['s', 'signed', 'signed'],
-  ['su', 'signed', 'unsigned'],
-  ['us', 'unsigned', 'signed'],
-  ['u', 'unsigned', 'unsigned'],
-] as const;
 
 const entries = (): Entry[] => [
   ['f', '0 00000 100', '00', S, S, 'float', 'float', 'sme'],
@@ -49,5 +43,16 @@ export const outerProducts = (): Row[] =>
       feature,
       mode: 'streaming+za',
       does: outerProduct({ size: sum.size, sourceSize: source.size, left, right, subtract }),
+    })),
+  );
+
+export const tileSums = (): Row[] =>
+  [S, D].flatMap(({ size, suffix, code, log2 }) =>
+    [false, true].map((vertical) => ({
+      bits: `11000000 ${code} 01000 ${binary(vertical)} pm:3 pn:3 zn:5 ${'0'.repeat(5 - log2)} tile:${log2}`,
+      asm: `add${vertical ? 'v' : 'h'}a za<tile>.${suffix}, p<pn>/m, p<pm>/m, z<zn>.${suffix}`,
+      feature: size === 64 ? 'i16i64' : 'sme',
+      mode: 'streaming+za',
+      does: addToTile({ size, vertical }),
     })),
   );
