@@ -1,5 +1,6 @@
 /** The architectural state, and the plain ways to read and write it. Sizes are in bits, and values unsigned. */
 import type { Profile } from '../isa/features.js';
+import { type Environment, noEnvironment } from './environment.js';
 import { ffr, layout, maximumVectorBytes, pOffset, predicateStride, zOffset, zt0Bytes } from './layout.js';
 import { Memory } from './memory.js';
 import { Store } from './store.js';
@@ -32,6 +33,15 @@ export class Cpu {
   /** PSTATE.SM and PSTATE.ZA. `setStreaming` and `setZaEnabled` change them as instructions do. */
   isStreaming = false;
   isZaEnabled = false;
+  /** The thread pointers that a program can see, by their architectural names. */
+  readonly threadPointers = { TPIDR_EL0: 0n, TPIDRRO_EL0: 0n, TPIDR2_EL0: 0n };
+  /** The exclusive monitor: what the last exclusive load read, until a store or a clear ends the claim. */
+  exclusive?: { readonly address: bigint; readonly size: number; readonly value: bigint };
+  /** How many instructions have completed. */
+  executed = 0;
+  environment: Environment = noEnvironment;
+  /** Makes `run` return once the instruction that is running has completed. */
+  stopRequested = false;
 
   constructor({ profile, svl, vl = 128, memoryBytes = 2 ** 28 }: CpuOptions) {
     this.profile = profile;

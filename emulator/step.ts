@@ -56,6 +56,7 @@ export function step(cpu: Cpu): Decoded {
     cpu.nextPc = cpu.pc + 4;
     decoded.run(cpu, decoded.args);
     cpu.pc = cpu.nextPc;
+    cpu.executed++;
     return decoded;
   } catch (error) {
     if (error instanceof Trap) error.locate(cpu.pc, word === undefined ? undefined : printWord(word));
