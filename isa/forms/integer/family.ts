@@ -21,14 +21,6 @@ export function family<Shape>(
   });
 }
 
-export type Legality = Pick<Row, 'feature' | 'mode'>;
-
-export const sve: Legality = { feature: 'sve', mode: 'sve' };
-export const sve2: Legality = { feature: 'sve2', mode: 'sve' };
-export const sveOnly: Legality = { feature: 'sve', mode: 'sve-only' };
-export const sme2: Legality = { feature: 'sme2', mode: 'streaming' };
-export const sme2OrSve: Legality = { feature: 'sme2', mode: 'sve' };
-
 /** The syntax of Z registers with one element size. */
 export const z = ({ suffix }: Element, ...fields: string[]): string =>
   fields.map((field) => `z<${field}>.${suffix}`).join(', ');

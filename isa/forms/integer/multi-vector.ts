@@ -1,9 +1,11 @@
 /** SME2 arithmetic on groups of two or four vectors. */
+
 import { binary } from '../../bits.js';
 import type { Row } from '../../row.js';
 import { zd, zm, zmSingle, zn } from '../lanes.js';
+import { sme2 } from '../modes.js';
 import { aligned, BHSD, type Count, counts, type Element, zs } from '../shapes.js';
-import { family, padding, sme2, z } from './family.js';
+import { family, padding, z } from './family.js';
 import { lanewise } from './meanings.js';
 
 const groups = (): (readonly [Element, Count])[] => BHSD.flatMap((e) => counts.map((count) => [e, count] as const));

@@ -1,9 +1,7 @@
 /** Neon's classes of encoding, for vectors and scalars alike. Every opcode here ends with the U bit. */
 import type { Row } from '../../row.js';
 import { type Arrangement, arrangements, type Element, H, scalar, v } from '../shapes.js';
-import { type Direction, type Legality, shiftBits } from './family.js';
-
-export const neon: Legality = { feature: 'base', mode: 'neon' };
+import { type Direction, shiftBits } from './family.js';
 
 /** A scalar is an arrangement without a name. */
 export const scalarOf = (element: Element): Arrangement => ({ ...element, lanes: 1, name: '', q: '1' });

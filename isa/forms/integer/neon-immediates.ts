@@ -1,12 +1,14 @@
 /** Neon moves and logic with an immediate that is expanded from eight bits. */
+
 import type { OperandKind } from '../../operands.js';
 import type { Row } from '../../row.js';
 import { OperandError } from '../../scanner.js';
 import { zd } from '../lanes.js';
+import { neon } from '../modes.js';
 import { type Arrangement, arrangement, B, D, H, S } from '../shapes.js';
 import { family } from './family.js';
 import { meaningOf } from './meanings.js';
-import { neon, registers, scalarOf, shapes } from './neon-encodings.js';
+import { registers, scalarOf, shapes } from './neon-encodings.js';
 import { type Expansion, integerPattern } from './operations.js';
 
 const bytePlaces = [0, 1, 2, 3, 4, 5, 6, 7];

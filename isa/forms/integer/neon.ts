@@ -1,6 +1,8 @@
 /** Neon arithmetic, logic, comparisons and shifts on elements of one size. */
+
 import type { Alias, Row } from '../../row.js';
 import { imm, type LaneShape, type LaneSource, zd, zm, zmIndexed, zn } from '../lanes.js';
+import { neon } from '../modes.js';
 import { type Arrangement, arrangement, B, BHSD, D, H, S, scalar, v } from '../shapes.js';
 import { type Direction, family, type Opcodes } from './family.js';
 import { lanewise, meaningOf } from './meanings.js';
@@ -10,7 +12,6 @@ import {
   byImmediate,
   type Encoding,
   indexedElement,
-  neon,
   registers,
   scalarOf,
   shapes,

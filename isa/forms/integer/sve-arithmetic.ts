@@ -1,17 +1,19 @@
 /** SVE and SVE2 arithmetic on elements of one size. */
+
 import type { Row } from '../../row.js';
 import { imm, type LaneSource, za, zd, zm, zmIndexed, zn } from '../lanes.js';
+import { type Availability, smeOrSve, sve, sve2, sveOnly } from '../modes.js';
 import { B, BHSD, D, type Element, H, HSD, S, scalar } from '../shapes.js';
-import { family, type Legality, type Opcodes, sve, sve2, sveIndex, sveOnly, z } from './family.js';
+import { family, type Opcodes, sveIndex, z } from './family.js';
 import { lanewise, meaningOf } from './meanings.js';
 import { integerPairs, integerReduce } from './operations.js';
 
 /** `top` is bits 31 to 24. The opcode is bits 15 to 13, then 20 to 16. */
-export const predicatedBinary = (legality: Legality, top: string, opcodes: Opcodes, elements = BHSD): Row[] =>
+export const predicatedBinary = (availability: Availability, top: string, opcodes: Opcodes, elements = BHSD): Row[] =>
   family(opcodes, elements, (name, opcode, e) => ({
     bits: `${top} ${e.code} 0 ${opcode.slice(3)} ${opcode.slice(0, 3)} pg:3 zm:5 zd:5`,
     asm: `${name} ${z(e, 'zd')}, p<pg>/m, ${z(e, 'zd', 'zm')}`,
-    ...legality,
+    ...availability,
     does: name.endsWith('p')
       ? integerPairs({ ...meaningOf(name), size: e.size, predication: 'merge', sources: [zd, zm] })
       : lanewise(name, { size: e.size, predication: 'merge', sources: [zd, zm] }),
@@ -33,11 +35,11 @@ const binaries = (): Row[] => [
 ];
 
 /** The opcode is bits 15 to 13, then 21 to 16. An extension reads only the low part of each element. */
-const unary = (legality: Legality, top: string, opcodes: Opcodes, elements = BHSD, part?: Element): Row[] =>
+const unary = (availability: Availability, top: string, opcodes: Opcodes, elements = BHSD, part?: Element): Row[] =>
   family(opcodes, elements, (name, opcode, e) => ({
     bits: `${top} ${e.code} ${opcode.slice(3)} ${opcode.slice(0, 3)} pg:3 zn:5 zd:5`,
     asm: `${name} ${z(e, 'zd')}, p<pg>/m, ${z(e, 'zn')}`,
-    ...legality,
+    ...availability,
     does: lanewise(name, {
       size: e.size,
       predication: 'merge',
@@ -55,11 +57,11 @@ const unaries = (): Row[] => [
 ];
 
 /** The opcode is bit 21, then bits 15 to 10. */
-const unpredicated = (legality: Legality, top: string, opcodes: Opcodes, elements = BHSD): Row[] =>
+const unpredicated = (availability: Availability, top: string, opcodes: Opcodes, elements = BHSD): Row[] =>
   family(opcodes, elements, (name, opcode, e) => ({
     bits: `${top} ${e.code} ${opcode[0]} zm:5 ${opcode.slice(1)} zn:5 zd:5`,
     asm: `${name} ${z(e, 'zd', 'zn', 'zm')}`,
-    ...legality,
+    ...availability,
     does: lanewise(name, { size: e.size, sources: [zn, zm] }),
   }));
 
@@ -69,7 +71,7 @@ const threeVectors = (): Row[] => [
   ...unpredicated(sve2, '00000100', { '1 011001': 'pmul' }, [B]),
   ...unpredicated(sve2, '01000100', { '0 011100': 'sqrdmlah sqrdmlsh' }),
   ...unpredicated(sve2, '01000101', { '0 111110': 'saba uaba' }),
-  ...unpredicated({ feature: 'sme', mode: 'sve' }, '01000100', { '0 110000': 'sclamp uclamp' }),
+  ...unpredicated(smeOrSve, '01000100', { '0 110000': 'sclamp uclamp' }),
 ];
 
 const multiplyAdds = (): Row[] => [

@@ -1,10 +1,12 @@
 /** SVE and SVE2 logic on whole vectors, and with bitmask immediates. */
+
 import type { OperandKind } from '../../operands.js';
 import type { Alias, Row } from '../../row.js';
 import { bitmask, bitmaskPeriod, decodeBitmask, isBitmask } from '../bitmask.js';
 import { type LaneSource, za, zd, zm, zn } from '../lanes.js';
+import { sve, sve2 } from '../modes.js';
 import { B, BHSD, D, type Element, H, HSD, S } from '../shapes.js';
-import { family, sve, sve2, z } from './family.js';
+import { family, z } from './family.js';
 import { lanewise, meaningOf } from './meanings.js';
 import { integerPattern } from './operations.js';
 

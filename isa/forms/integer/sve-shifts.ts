@@ -1,8 +1,10 @@
 /** SVE and SVE2 shifts. */
+
 import type { Row } from '../../row.js';
 import { imm, type LaneSource, zd, zm, zn } from '../lanes.js';
+import { type Availability, sve, sve2 } from '../modes.js';
 import { B, BHSD, D, type Element, H, S } from '../shapes.js';
-import { type Direction, family, type Legality, type Opcodes, shiftBits, sve, sve2, sveShift, z } from './family.js';
+import { type Direction, family, type Opcodes, shiftBits, sveShift, z } from './family.js';
 import { lanewise } from './meanings.js';
 import { predicatedBinary } from './sve-arithmetic.js';
 
@@ -33,20 +35,20 @@ const byWideElements = (): Row[] =>
     },
   ]);
 
-const predicated = (legality: Legality, direction: Direction, opcodes: Opcodes): Row[] =>
+const predicated = (availability: Availability, direction: Direction, opcodes: Opcodes): Row[] =>
   family(opcodes, BHSD, (name, opcode, e) => ({
     bits: `00000100 ${shiftBits(e, direction).toSpliced(2, 0, `00 ${opcode} 100 pg:3`).join(' ')} zd:5`,
     asm: `${name} ${z(e, 'zd')}, p<pg>/m, ${z(e, 'zd')}, #<imm>`,
-    ...legality,
+    ...availability,
     does: lanewise(name, { size: e.size, predication: 'merge', sources: [zd, imm] }),
   }));
 
 /** The opcode is bit 21, then bits 15 to 10. */
-const unpredicated = (legality: Legality, top: string, direction: Direction, opcodes: Opcodes): Row[] =>
+const unpredicated = (availability: Availability, top: string, direction: Direction, opcodes: Opcodes): Row[] =>
   family(opcodes, BHSD, (name, opcode, e) => ({
     bits: `${top} ${sveShift(e, direction, opcode[0])} ${opcode.slice(1)} zn:5 zd:5`,
     asm: `${name} ${z(e, 'zd', 'zn')}, #<imm>`,
-    ...legality,
+    ...availability,
     does: lanewise(name, { size: e.size, sources: [zn, imm] }),
   }));
 

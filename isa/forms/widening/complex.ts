@@ -1,8 +1,10 @@
 /** SVE2 arithmetic on complex integers. */
+
 import type { Behaviour } from '../../operation.js';
 import type { Row } from '../../row.js';
-import { family, sve2, sveIndex, z } from '../integer/family.js';
+import { family, sveIndex, z } from '../integer/family.js';
 import { type LaneSource, zd, zm, zmIndexed, zn } from '../lanes.js';
+import { sve2 } from '../modes.js';
 import { BHSD, D, type Element, H, narrower, S, wider } from '../shapes.js';
 import { integerComplexAdd, integerComplexDot, integerComplexMultiplyAdd } from './operations.js';
 

@@ -1,8 +1,10 @@
 /** Dot products and matrix multiplies into Z and V registers. */
+
 import type { Row } from '../../row.js';
-import { family, type Legality, type Opcodes, sme2OrSve, sve, sveIndex, sveOnly, z } from '../integer/family.js';
-import { byElement, neon, registers, shapes, threeExtra } from '../integer/neon-encodings.js';
+import { family, type Opcodes, sveIndex, z } from '../integer/family.js';
+import { byElement, registers, shapes, threeExtra } from '../integer/neon-encodings.js';
 import { zd, zm, zmIndexed, zn } from '../lanes.js';
+import { type Availability, neon, sme2OrSve, sve, sveOnly } from '../modes.js';
 import { type Arrangement, arrangement, B, D, type Element, H, Q, S, v } from '../shapes.js';
 import { type Factors, integerDot, integerMatrixMultiply } from './operations.js';
 
@@ -19,12 +21,12 @@ function factors(name: string, lane: Element, source: Element, isIndexed = false
 }
 
 /** `middle` is bits 23 to 16. */
-function sveDot(legality: Legality, opcodes: Opcodes, sum: Element, source: Element, middle: string): Row[] {
+function sveDot(availability: Availability, opcodes: Opcodes, sum: Element, source: Element, middle: string): Row[] {
   const isIndexed = middle.includes('index');
   return family(opcodes, [sum], (name, opcode) => ({
     bits: `01000100 ${middle} ${opcode} zn:5 zd:5`,
     asm: `${name} ${z(sum, 'zd')}, ${z(source, 'zn', 'zm')}${isIndexed ? '[<index>]' : ''}`,
-    ...legality,
+    ...availability,
     does: integerDot(factors(name, sum, source, isIndexed)),
   }));
 }

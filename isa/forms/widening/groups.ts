@@ -1,16 +1,18 @@
 /** SME2 instructions that narrow two or four vectors into one, with saturation. */
+
 import type { Row } from '../../row.js';
-import { family, type Legality, sme2, sme2OrSve, sveShift, z } from '../integer/family.js';
+import { family, sveShift, z } from '../integer/family.js';
 import { meaningOf } from '../integer/meanings.js';
+import { type Availability, sme2, sme2OrSve } from '../modes.js';
 import { type Count, D, type Element, narrower, S, zs } from '../shapes.js';
 import { narrowGroup } from './operations.js';
 
-function row(legality: Legality, name: string, e: Element, count: Count, bits: string): Row {
+function row(availability: Availability, name: string, e: Element, count: Count, bits: string): Row {
   const shifts = name.includes('shr');
   return {
     bits: `${bits} zd:5`,
     asm: `${name} ${z(narrower(e, count / 2), 'zd')}, ${zs('zn', count, e)}${shifts ? ', #<imm>' : ''}`,
-    ...legality,
+    ...availability,
     does: narrowGroup({
       ...meaningOf(name),
       size: e.size,

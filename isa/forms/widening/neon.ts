@@ -1,4 +1,5 @@
 /** Neon instructions that lengthen or narrow. A `2` after the mnemonic puts the narrow lanes in the upper 64 bits. */
+
 import type { Row } from '../../row.js';
 import { family, type Opcodes } from '../integer/family.js';
 import { lanewise } from '../integer/meanings.js';
@@ -9,7 +10,6 @@ import {
   type Encoding,
   indexedElement,
   isScalar,
-  neon,
   registers,
   scalarOf,
   shapes,
@@ -17,6 +17,7 @@ import {
   twoRegisters,
 } from '../integer/neon-encodings.js';
 import { imm, type LaneSource, type Placement, zm, zmIndexed, zn } from '../lanes.js';
+import { neon } from '../modes.js';
 import { type Arrangement, arrangement, B, type Element, H, S, v, wider } from '../shapes.js';
 
 interface Pairing {

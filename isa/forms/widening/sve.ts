@@ -1,8 +1,10 @@
 /** SVE2 instructions on the bottom (even) or top (odd) halves of wide elements. */
+
 import type { Row } from '../../row.js';
-import { family, type Opcodes, sve2, sveShift, z } from '../integer/family.js';
+import { family, type Opcodes, sveShift, z } from '../integer/family.js';
 import { lanewise } from '../integer/meanings.js';
 import { imm, type LaneShape, type LaneSource, zd, zm, zmIndexed, zn } from '../lanes.js';
+import { sve2 } from '../modes.js';
 import { B, D, type Element, H, S, wider } from '../shapes.js';
 
 /** The narrow element, the wide one, the half's letter, and the bit that chooses it. */
