@@ -30,8 +30,8 @@ export const floatFormats: Readonly<Record<FloatType, FloatFormat>> = {
 export const isFloatType = (type: ElementType): type is FloatType => isFloat(type);
 
 export function integerRange(type: ElementType): [least: bigint, greatest: bigint] {
-  const count = 1n << BigInt(bitsOf(type));
-  return isSigned(type) ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n];
+  const half = 1n << BigInt(bitsOf(type) - 1);
+  return isSigned(type) ? [-half, half - 1n] : [0n, 2n * half - 1n];
 }
 
 const scratch = new DataView(new ArrayBuffer(8));

@@ -46,23 +46,28 @@ export function allocateTensor(type: ElementType, shape: readonly number[]): Ten
 /** A view of a tensor's memory: writing to it changes the tensor. */
 export const bytesOf = ({ data }: Tensor): Uint8Array => new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 
-/** Where an element narrower than a byte lies. */
-function locatePacked({ type, shape }: Tensor, position: number): { byte: number; shift: number } {
-  const width = shape.at(-1) ?? 1;
-  const bit = (position % width) * bitsOf(type);
-  return { byte: Math.floor(position / width) * rowByteLength(type, shape) + Math.floor(bit / 8), shift: bit % 8 };
+/** Gives the offset in bits of an element, from its position. */
+function bitLocator({ type, shape }: Tensor): (position: number) => number {
+  const [bits, width] = [bitsOf(type), shape.at(-1) ?? 1];
+  const padding = 8 * rowByteLength(type, shape) - width * bits;
+  return (position) => position * bits + Math.floor(position / width) * padding;
 }
 
-/** The element at a position in row-major order. */
-export function readElement(tensor: Tensor, position: number): Value {
+/** Gives the element at a position in row-major order. Over many elements it is quicker than `readElement`. */
+export function elementReader(tensor: Tensor): (position: number) => Value {
   const { type, data } = tensor;
-  if (type === 'f16' || type === 'bf16') return decodeHalf(Number(data[position]), type);
-  const bits = bitsOf(type);
-  if (bits >= 8) return data[position];
-  const { byte, shift } = locatePacked(tensor, position);
-  const atTop = Number(data[byte]) << (32 - bits - shift);
-  return isSigned(type) ? atTop >> (32 - bits) : atTop >>> (32 - bits);
+  if (type === 'f16' || type === 'bf16') return (position) => decodeHalf(Number(data[position]), type);
+  const [bits, signed] = [bitsOf(type), isSigned(type)];
+  if (bits >= 8) return (position) => data[position];
+  const locate = bitLocator(tensor);
+  return (position) => {
+    const offset = locate(position);
+    const atTop = Number(data[Math.floor(offset / 8)]) << (32 - bits - (offset & 7));
+    return signed ? atTop >> (32 - bits) : atTop >>> (32 - bits);
+  };
 }
+
+export const readElement = (tensor: Tensor, position: number): Value => elementReader(tensor)(position);
 
 /** Stores a value as the language converts it: rounded to nearest even, and saturated to an integer type. */
 export function writeElement(tensor: Tensor, position: number, value: Value): void {
@@ -72,7 +77,8 @@ export function writeElement(tensor: Tensor, position: number, value: Value): vo
   if (type === 'f16' || type === 'bf16') data[position] = encodeHalf(Number(converted), type);
   else if (bits >= 8) data[position] = converted;
   else {
-    const { byte, shift } = locatePacked(tensor, position);
+    const offset = bitLocator(tensor)(position);
+    const [byte, shift] = [Math.floor(offset / 8), offset & 7];
     const mask = ((1 << bits) - 1) << shift;
     data[byte] = (Number(data[byte]) & ~mask) | ((Number(converted) << shift) & mask);
   }
@@ -94,8 +100,10 @@ export function tensorOf(
 }
 
 /** Every element, in row-major order. */
-export const valuesOf = (tensor: Tensor): Value[] =>
-  Array.from({ length: elementCount(tensor.shape) }, (_, position) => readElement(tensor, position));
+export function valuesOf(tensor: Tensor): Value[] {
+  const read = elementReader(tensor);
+  return Array.from({ length: elementCount(tensor.shape) }, (_, position) => read(position));
+}
 
 /** The indices of the element at a position in row-major order. */
 export const indicesAt = (shape: readonly number[], position: number): number[] =>
