@@ -1,10 +1,10 @@
 /** Lane-by-lane arithmetic, and comparisons into predicates and flags. */
 import { floatCompare, floatCompareLanes, floatLanes, floatSelect } from '../../../isa/forms/float/operations.js';
 import { expandFloatImmediate } from '../../../isa/operands.js';
-import { conditionHolds } from '../../conditions.js';
 import { compare, fromNumber } from '../../float/index.js';
 import { implement } from '../../implement.js';
 import { readSource } from '../../lanewise.js';
+import { conditionHolds } from '../../scalar-machine.js';
 import { formatOfSize, laneFunctions } from './lane-functions.js';
 import { mapFloatLanes } from './scalar-result.js';
 

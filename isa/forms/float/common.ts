@@ -18,11 +18,6 @@ const constant: OperandKind = {
   },
 };
 
-const zero: OperandKind = {
-  print: () => '0.0',
-  parse: (scanner) => (Object.is(readFloat(scanner), 0) ? 0 : undefined),
-};
-
 /** `<turns:angle 90 180>`: degrees from the first number, in steps of the second. */
 const angle: OperandKind = {
   print: (turns, [start, step]) => String(+start + turns * +step),
@@ -32,8 +27,9 @@ const angle: OperandKind = {
   },
 };
 
-export const kinds = { constant, zero, angle };
-export const zeroOperand = '#<zero:zero>';
+export const kinds = { constant, angle };
+/** A constant with no choice, whose field is `imm:0`. */
+export const zeroOperand = '#<imm:constant 0.0>';
 export const anyAngle = '#<turns:angle 0 90>';
 export const oddAngle = '#<turns:angle 90 180>';
 

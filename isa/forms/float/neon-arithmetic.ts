@@ -65,7 +65,8 @@ const comparisons: readonly Entry[] = [
 
 const comparisonRow = (a: Arrangement, entry: Entry): Row => ({
   ...binaryRow(a, entry, 'zm'),
-  aliases: swappedComparison(entry[0], registers(a, 'zd', 'zm', 'zn')),
+  // LLVM has no swapped spelling for half-precision scalars.
+  aliases: a.name === 'h' ? [] : swappedComparison(entry[0], registers(a, 'zd', 'zm', 'zn')),
 });
 
 const zeroComparisons: readonly Entry[] = [
@@ -78,9 +79,9 @@ const zeroComparisons: readonly Entry[] = [
 
 const zeroComparisonRow = (a: Arrangement, [name, opcode, lane]: Entry): Row =>
   neonRow(
-    twoRegister(a, opcode),
+    `${twoRegister(a, opcode)} imm:0`,
     `${name} ${registers(a, 'zd', 'zn')}, ${zeroOperand}`,
-    floatLanes({ ...shapeOf(a, name.startsWith('fcml') ? [imm, zn] : [zn, imm]), lane, imm: 0 }),
+    floatLanes({ ...shapeOf(a, name.startsWith('fcml') ? [imm, zn] : [zn, imm]), lane }),
   );
 
 const unaries: readonly Entry[] = [

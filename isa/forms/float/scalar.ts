@@ -2,7 +2,7 @@
 import { binary } from '../../bits.js';
 import { conditions } from '../../operands.js';
 import type { Behaviour } from '../../operation.js';
-import type { Row } from '../../row.js';
+import type { Alias, Row } from '../../row.js';
 import { imm, za, zm, zn } from '../lanes.js';
 import { D, type Element, H, HSD, S, scalar } from '../shapes.js';
 import {
@@ -117,7 +117,7 @@ const withFlags = (e: Element): Row[] => [
     return [
       row(`${head(e)} zm:5 001000 zn:5 ${bit} 0000`, `fcmp${suffix} ${scalars(e, 'zn', 'zm')}`, floatCompare(always)),
       row(
-        `${head(e)} (00000) 001000 zn:5 ${bit} 1000`,
+        `${head(e)} (00000) 001000 zn:5 ${bit} 1000 imm:0`,
         `fcmp${suffix} ${scalar('zn', e)}, ${zeroOperand}`,
         floatCompare({ ...always, withZero: true }),
       ),
@@ -134,6 +134,8 @@ const withFlags = (e: Element): Row[] => [
     floatSelect({ size: e.size }),
   ),
 ];
+
+const asZero: Alias['view'] = { read: () => ({ imm: 0 }), write: () => ({}) };
 
 /** `integer` is S for a W register and D for an X. */
 function withGeneral(e: Element, integer: Element): Row[] {
@@ -167,7 +169,7 @@ function withGeneral(e: Element, integer: Element): Row[] {
     outOf('fmov', '1 00 110 000000', floatMoveToGeneral({ size: e.size, index: 0 })),
     {
       ...into('fmov', '1 00 111 000000', floatMoveFromGeneral({ size: e.size, index: 0 })),
-      aliases: [{ asm: `fmov ${scalar('zd', e)}, ${zeroOperand}`, fixed: { rn: 31 }, when: false }],
+      aliases: [{ asm: `fmov ${scalar('zd', e)}, ${zeroOperand}`, fixed: { rn: 31 }, view: asZero, when: false }],
     },
   ];
 }

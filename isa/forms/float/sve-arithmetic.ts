@@ -176,9 +176,9 @@ function comparisons(e: Element): Row[] {
   });
   const withZero = (name: string, opcode: string, low: string, lane: Comparison, sources = [zn, imm]): Row =>
     sveRow(
-      `01100101 ${e.code} 0100 ${opcode} 001 pg:3 zn:5 ${low} pd:4`,
+      `01100101 ${e.code} 0100 ${opcode} 001 pg:3 zn:5 ${low} pd:4 imm:0`,
       `${name} ${destination}, ${z('zn', e)}, ${zeroOperand}`,
-      floatCompareLanes({ size, lane, sources, imm: 0 }),
+      floatCompareLanes({ size, lane, sources }),
     );
   return [
     ofVectors('fcmge', '010', '0', 'greaterEqual'),

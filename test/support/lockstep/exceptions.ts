@@ -55,9 +55,9 @@ const departures: readonly Departure[] = [
     reason: 'under FPCR.NEP, QEMU keeps the bits of the Z register above 128; only those below are merged',
   },
   {
-    text: /^f(abs|neg) v/,
+    text: /^(f(abs|neg) v|fcmla z.*\], #[1-9])/,
     shows: (before) => (before.get('fpcr') & FPCR.AH) !== 0,
-    reason: 'under FPCR.AH, QEMU changes the sign of a NaN in a Neon vector; it stays, as in scalars and SVE',
+    reason: 'under FPCR.AH, QEMU changes the sign of a NaN here; it stays, as in the other forms',
   },
   {
     text: /^ldnf1/,
@@ -66,7 +66,8 @@ const departures: readonly Departure[] = [
   },
   {
     text: /^ld[fn]f1.*\[(x\d+|sp)(?!\d|, z)/,
-    shows(before, _, text) {
+    shows(before, qemu, text) {
+      if (qemu.get('signal') !== 0) return false;
       const { active, bytes } = activeElements(before, text);
       return (active.indexOf(true) * bytes) % 64 >= 8;
     },
@@ -74,15 +75,15 @@ const departures: readonly Departure[] = [
   },
   {
     text: /^ld1. \{za\d+v/,
-    shows(before, _, text) {
+    shows(before, qemu, text) {
       const { active } = activeElements(before, text);
-      return before.machine.isZaEnabled && active.includes(true) && !active.at(-1);
+      return qemu.get('signal') === 0 && active.includes(true) && !active.at(-1);
     },
     reason: 'QEMU keeps the elements of a vertical slice that follow the last active one; they become zero',
   },
   {
     text: /^ld[1-4] .*\}\[/,
-    shows: (before) => before.vectorBytes > 16 && before.machine.hasSve,
+    shows: (before, qemu) => qemu.get('signal') === 0 && before.vectorBytes > 16,
     reason: 'QEMU keeps the bits above 128 when Neon loads one lane; every write of a V register clears them',
   },
 ];
