@@ -1,22 +1,13 @@
 /** Whether a form may run on this CPU, in its current mode. */
-import type { Feature } from '../isa/features.js';
 import type { Form } from '../isa/form.js';
 import type { Cpu } from './cpu.js';
 import { Trap } from './trap.js';
-
-/** SME brings the streaming part of SVE and SVE2 with it. */
-function missingFeature(cpu: Cpu, form: Form): Feature | undefined {
-  const { features } = cpu.profile;
-  const comesWithSme = (feature: Feature): boolean =>
-    form.row.mode === 'sve' && features.has('sme') && (feature === 'sve' || feature === 'sve2');
-  return form.features.find((feature) => !features.has(feature) && !comesWithSme(feature));
-}
 
 /** The trap that the form takes now, if any. */
 export function illegality(cpu: Cpu, form: Form): Trap | undefined {
   const { mode } = form.row;
   const { features, name } = cpu.profile;
-  const missing = missingFeature(cpu, form);
+  const missing = form.missingFrom(cpu.profile);
   if (missing) return new Trap('undefined', `it needs ${missing.toUpperCase()}, which the CPU '${name}' does not have`);
   if (cpu.isStreaming) {
     if ((mode === 'neon' || mode === 'sve-only') && !features.has('fa64')) {

@@ -1,6 +1,6 @@
 /** A row made ready for use: it matches, decodes and encodes words. */
 import { type Field, type Fields, fieldsOf, fixedBitsOf } from './bits.js';
-import type { Feature } from './features.js';
+import type { Feature, Profile } from './features.js';
 import type { Row } from './row.js';
 
 export class Form {
@@ -20,6 +20,13 @@ export class Form {
 
   get features(): readonly Feature[] {
     return [this.row.feature].flat();
+  }
+
+  /** A feature that it needs and the profile lacks. SME brings the streaming part of SVE and SVE2 with it. */
+  missingFrom({ features }: Profile): Feature | undefined {
+    const comesWithSme = (feature: Feature): boolean =>
+      this.row.mode === 'sve' && features.has('sme') && (feature === 'sve' || feature === 'sve2');
+    return this.features.find((feature) => !features.has(feature) && !comesWithSme(feature));
   }
 
   /** The word's fields, or undefined if the word is not of this form. */
