@@ -29,6 +29,8 @@ test.each([
     [255, 255, 255, 255],
     [1, 0, 17, 1],
     [1, 17, 0, 0],
+    // A late first element is left out where QEMU is known to go wrong.
+    ...(text.startsWith('ldnf1h') ? [[16, 0, 0, 0]] : []),
   ];
   const states = predicates.flatMap((predicate) =>
     Array.from({ length: 34 }, (_, distance) => stateAt(text, distance, predicate)),

@@ -111,7 +111,8 @@ describe('ldnf1d', () => {
     ['the first straddles the edge', end - 4, '11', [0n, 0n], '0000000000000000'],
     ['the first is unmapped and the second is not', start - 8, '11', [0n, 0n], '0000000000000000'],
     ['only an inactive last element is unmapped', end - 8, '10', [last, 0n], '1111111111111111'],
-    ['only an inactive first element is unmapped', start - 8, '01', [0n, lowest], '1111111111111111'],
+    // It may always give up, and like QEMU does so on a second page.
+    ['only an inactive first element is unmapped', start - 8, '01', [0n, lowest], '1111111100000000'],
     ['the first active element is the second, and unmapped', end, '01', [0n, 0n], '1111111100000000'],
     ['none is active', 0, '00', [0n, 0n], '1111111111111111'],
   ])('when %s', (_, address, active, values, flags) => {

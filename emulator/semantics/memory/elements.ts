@@ -61,10 +61,11 @@ export function transferElements(cpu: Cpu, transfer: Transfer, elements: readonl
 const pageOf = (address: bigint): bigint => address >> 12n;
 
 /**
- * A first-fault or non-fault load of one vector. From the first element that it gives up on, FFR and the result are zero.
+ * A first-fault or non-fault load of one vector. It clears FFR from the first element that it gives up on, and later
+ * elements load as zero.
  *
- * The architecture lets it give up on any element that may not trap. Like QEMU, it does so after the first active one
- * wherever an element straddles two pages, or a contiguous load moves on to another page.
+ * The architecture lets it give up on any element that may not trap. Like QEMU, it does so where a later element
+ * straddles two pages, and where a contiguous load moves on to another page.
  */
 export function loadSpeculatively(
   cpu: Cpu,
@@ -74,18 +75,20 @@ export function loadSpeculatively(
 ): void {
   const bytes = transfer.memorySize / 8;
   const first = elements.findIndex(({ isActive }) => isActive);
-  const failed = elements.findIndex(({ address, isActive }, lane) => {
-    if (!isActive || (lane === first && transfer.traps === 'first')) return false;
-    const start = isContiguous ? elements[first].address : address;
-    const isDeclined = lane > first && pageOf(start) !== pageOf(address + BigInt(bytes - 1));
-    return isDeclined || cpu.memory.reach(address, bytes, 'read') < bytes;
-  });
-  const loaded = failed < 0 ? elements.length : failed;
-  transferElements(
-    cpu,
-    transfer,
-    elements.map((element, lane) => (lane < loaded ? element : { ...element, isActive: false })),
-  );
+  const isReadable = (lane: number): boolean =>
+    (lane === first && transfer.traps === 'first') || cpu.memory.reach(elements[lane].address, bytes, 'read') === bytes;
+  const isDeclined = (lane: number): boolean => {
+    const { address } = elements[lane];
+    if (lane === first) return transfer.traps === 'none' && pageOf(address) !== pageOf(elements[0].address);
+    return pageOf(isContiguous ? elements[first].address : address) !== pageOf(address + BigInt(bytes - 1));
+  };
+  const failed = elements.findIndex(({ isActive }, lane) => isActive && (isDeclined(lane) || !isReadable(lane)));
+  const valid = failed < 0 ? elements.length : failed;
+  const attempted = elements.map((element, lane) => ({
+    ...element,
+    isActive: lane === first ? isReadable(lane) : element.isActive && lane < valid,
+  }));
+  transferElements(cpu, transfer, attempted);
   const flags = cpu.p(ffr);
-  for (let bit = (loaded * transfer.size) / 8; bit < cpu.vectorBytes; bit++) flags[bit >> 3] &= ~(1 << (bit & 7));
+  for (let bit = (valid * transfer.size) / 8; bit < cpu.vectorBytes; bit++) flags[bit >> 3] &= ~(1 << (bit & 7));
 }

@@ -19,12 +19,16 @@ interface Departure {
   readonly reason: string;
 }
 
+const isSet = (predicate: Buffer, bit: number): boolean => ((predicate[bit >> 3] >> (bit & 7)) & 1) === 1;
+
 /** For each element of a load, whether its governing predicate makes it active. */
 function activeElements(state: State, text: string): { active: boolean[]; bytes: number } {
   const [, suffix, register] = /\.([bhsdq]).*, p(\d)\/z/.exec(text) ?? [];
   const bytes = 2 ** 'bhsdq'.indexOf(suffix);
-  const isSet = (bit: number): boolean => ((state.p(+register)[bit >> 3] >> (bit & 7)) & 1) === 1;
-  return { active: Array.from({ length: state.vectorBytes / bytes }, (_, lane) => isSet(lane * bytes)), bytes };
+  return {
+    active: Array.from({ length: state.vectorBytes / bytes }, (_, lane) => isSet(state.p(+register), lane * bytes)),
+    bytes,
+  };
 }
 
 /** Where QEMU departs from Arm's pseudocode. Directed tests hold the pseudocode's answer for each. */
@@ -72,6 +76,15 @@ const departures: readonly Departure[] = [
       return (active.indexOf(true) * bytes) % 64 >= 8;
     },
     reason: 'QEMU misreads the predicate unless the first active element is in the first 8 of some 64 bytes',
+  },
+  {
+    text: /^ldff1/,
+    shows(before, qemu, text) {
+      const { active, bytes } = activeElements(before, text);
+      const flag = (state: State): boolean => isSet(state.p(16), active.indexOf(true) * bytes);
+      return qemu.get('signal') === 0 && flag(before) && !flag(qemu);
+    },
+    reason: 'QEMU clears FFR for a first active element on a later page than element 0; it loads or it traps',
   },
   {
     text: /^ld1. \{za\d+v/,
