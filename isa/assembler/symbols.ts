@@ -1,0 +1,126 @@
+/** Labels and assigned symbols. A name may have many definitions, and a use takes the one in force at its moment. */
+import { readExpression } from '../expression.js';
+import { Scanner, type Scope, type Value } from '../scanner.js';
+import { Problem } from './errors.js';
+import { checkNesting } from './limits.js';
+import { addressOf, type Place } from './sections.js';
+import { type Argument, problemAt } from './source.js';
+
+/** Where and when a statement stands. */
+export interface Moment extends Place {
+  /** How many definitions came before it. */
+  readonly time: number;
+}
+
+interface Definition {
+  readonly moment: Moment;
+  /** A label has none. */
+  readonly expression?: Argument;
+  /** The expression's value, if it is known for good. */
+  value?: Value | undefined;
+}
+
+export const isRegister = (name: string): boolean => /^([wxbhsdqvzp]([12]?\d|3[01])(\..*)?|[wx]zr|w?sp)$/i.test(name);
+
+export class Symbols {
+  private readonly definitions = new Map<string, Definition[]>();
+  time = 0;
+  /** Until the sections are laid out, addresses are provisional and more definitions may come. */
+  isFinal = false;
+  /** How often an address has been looked up, which shows whether a value depends on one. */
+  private addressUses = 0;
+  private steps = 0;
+
+  has(name: string): boolean {
+    return this.definitions.has(name);
+  }
+
+  define(name: string, moment: Moment, expression?: Argument): void {
+    const earlier = this.definitions.get(name) ?? [];
+    const isReusable = /^\d/.test(name) || (expression && earlier[0]?.expression);
+    if (earlier.length > 0 && !isReusable) throw new Problem(`'${name}' is already defined`);
+    const definition: Definition = expression ? { moment, expression } : { moment };
+    // Working it out at once keeps a counter from growing into a long chain.
+    if (expression) this.valueOf(definition, 0);
+    earlier.push(definition);
+    this.definitions.set(name, earlier);
+    this.time++;
+  }
+
+  scopeAt(moment: Moment, depth = 0): Scope {
+    const symbols = this;
+    return {
+      get address(): number {
+        symbols.addressUses++;
+        return addressOf(moment);
+      },
+      symbol(name: string): Value | undefined {
+        const definition = symbols.find(name, moment.time);
+        return definition && symbols.valueOf(definition, depth);
+      },
+    };
+  }
+
+  /** The value of a whole argument. */
+  evaluate(argument: Argument, moment: Moment): Value {
+    const value = this.read(argument, moment, 0);
+    if (value) return value;
+    throw this.undefinedIn(argument, moment) ?? problemAt(argument, 'expected an integer expression with a value');
+  }
+
+  /** Its value, if that is already known and owes nothing to the layout. */
+  constantNow(expression: Argument, moment: Moment): bigint | undefined {
+    const definition: Definition = { moment, expression };
+    this.valueOf(definition, 0);
+    return definition.value?.number;
+  }
+
+  /** The problem with the first name in the text that has no definition, if there is one. */
+  undefinedIn({ text, start }: Argument, moment: Moment, among?: ReadonlySet<string>): Problem | undefined {
+    for (const { 0: name, index } of text.matchAll(/(?<![\w.$'])(?:[a-z_.$][\w.$]*|\d+[bf]\b)/gi)) {
+      if (among?.has(name) === false || name === '.' || isRegister(name) || this.find(name, moment.time)) continue;
+      const message = `'${name}' is not defined${this.isFinal ? '' : ' yet, and its value is needed here'}`;
+      return problemAt({ text: name, start: start + index }, message);
+    }
+    return undefined;
+  }
+
+  /** The addresses of the labels that an object file would list. */
+  labels(): Map<string, number> {
+    const listed = [...this.definitions].filter(
+      ([name, [{ expression, moment }]]) => !expression && moment.section.isLoaded && !/^(\d|\.L)/.test(name),
+    );
+    return new Map(listed.map(([name, [{ moment }]]) => [name, addressOf(moment)]));
+  }
+
+  private find(name: string, time: number): Definition | undefined {
+    const direction = /^\d/.test(name) ? name.at(-1) : undefined;
+    const list = this.definitions.get(direction ? name.slice(0, -1) : name);
+    if (!list || isRegister(name)) return undefined;
+    let [next, limit] = [0, list.length];
+    while (next < limit) {
+      const middle = (next + limit) >> 1;
+      if (list[middle].moment.time < time) next = middle + 1;
+      else limit = middle;
+    }
+    return direction === 'f' ? list[next] : direction ? list[next - 1] : list[Math.max(next - 1, 0)];
+  }
+
+  private valueOf(definition: Definition, depth: number): Value | undefined {
+    const { moment, expression } = definition;
+    if (definition.value) return definition.value;
+    if (!expression) return { number: BigInt(this.scopeAt(moment).address), isAddress: true };
+    this.steps = depth === 0 ? 0 : this.steps + 1;
+    checkNesting(Math.max(depth, this.steps / 100), 'symbols that refer to each other');
+    const usesBefore = this.addressUses;
+    const value = this.read(expression, moment, depth + 1);
+    if (this.isFinal || this.addressUses === usesBefore) definition.value = value;
+    return value;
+  }
+
+  private read({ text }: Argument, moment: Moment, depth: number): Value | undefined {
+    const scanner = new Scanner(text, this.scopeAt(moment, depth));
+    const value = readExpression(scanner);
+    return scanner.position === text.length ? value : undefined;
+  }
+}
