@@ -1,0 +1,13 @@
+/** Every command, in the order of the help. Only the one that is asked for gets loaded. */
+import type { Command } from 'commander';
+
+interface Entry {
+  readonly summary: string;
+  /** `define` adds the arguments, options and action. The action may set `process.exitCode`. */
+  readonly load: () => Promise<{ define(command: Command): void }>;
+}
+
+export const commands: Readonly<Record<string, Entry>> = {
+  asm: { summary: 'assemble a file to machine code', load: () => import('./asm.js') },
+  disasm: { summary: 'disassemble machine code or an ELF file', load: () => import('./disasm.js') },
+};
