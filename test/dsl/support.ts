@@ -1,6 +1,12 @@
-/** What the language's tests share: checking a string, and printing the result compactly. */
+/** What the tests of the language share: checking a string, printing the result, and running the reference. */
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import { CompileError } from '../../dsl/diagnostics.js';
 import { checkProgram } from '../../dsl/index.js';
+import type { Value } from '../../dsl/numbers.js';
 import type { Expression, Index, Kernel } from '../../dsl/program.js';
+import { compare, evaluate } from '../../dsl/reference/index.js';
+import { tensorOf, valuesOf } from '../../dsl/tensor.js';
 
 export const check = (text: string, define?: Record<string, number>) =>
   checkProgram({ name: 'test.za', text }, { define });
@@ -30,3 +36,49 @@ function show(node: Expression): string {
 
 export const showStatements = (kernel: Kernel) =>
   kernel.statements.map(({ target, indices, value }) => `${target}[${showIndices(indices)}] = ${show(value)}`);
+
+/** The diagnostics of a program, or none if it passes. Any other exception goes on. */
+export function diagnosticsOf(text: string, define?: Record<string, number>) {
+  try {
+    check(text, define);
+    return [];
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    expect(error.diagnostics).not.toEqual([]);
+    return error.diagnostics;
+  }
+}
+
+export const readProjectFile = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+
+export const examples = readdirSync(new URL('../../examples', import.meta.url))
+  .filter((file) => file.endsWith('.za'))
+  .map((file) => ({ file, text: readProjectFile(`examples/${file}`) }));
+
+export type Data = Record<string, Value | readonly Value[]>;
+
+/** Tensors for the parameters that `data` names. */
+export function tensorsFor(kernel: Kernel, sizes: Record<string, number>, data: Data) {
+  const named = [...kernel.tensors.values()].filter(({ name }) => name in data);
+  return new Map(
+    named.map(({ name, type, shape }) => {
+      const extents = shape.map((extent) => (typeof extent === 'number' ? extent : sizes[extent]));
+      return [name, tensorOf(type, extents, [data[name]].flat())];
+    }),
+  );
+}
+
+/** The reference's view of a kernel on some data: the values and bounds of its output `Y`, and a judge of results. */
+export function reference(text: string, sizes: Record<string, number>, data: Data) {
+  const kernel = kernelOf(text);
+  const expected = evaluate(kernel, sizes, tensorsFor(kernel, sizes, data));
+  const [output] = [...expected.values()].slice(-1);
+  const values = valuesOf(output.values());
+  const mismatch = (Y: Data[string]) => compare(expected, tensorsFor(kernel, sizes, { Y }));
+  return {
+    values,
+    bounds: values.map((_, i) => output.boundAt(i)),
+    mismatch,
+    accepts: (Y: Data[string]) => !mismatch(Y),
+  };
+}
