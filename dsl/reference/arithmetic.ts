@@ -13,6 +13,7 @@ function spanCorners(out: Range, a: Range, b: Range, p: number, q: number, r: nu
   return a.low === a.high && b.low === b.high ? out.setExactly(NaN) : out.setAnything();
 }
 
+const isZero = ({ low, high }: Range): boolean => low === 0 && high === 0;
 const holdsZero = ({ low, high }: Range): boolean => low <= 0 && high >= 0;
 
 // These compute in f64. Rounding their results to f32 is the same as rounding once, as f64 has over twice the bits.
@@ -31,6 +32,7 @@ export function multiply(out: Range, a: Range, b: Range): Range {
 }
 
 function divide(out: Range, a: Range, b: Range): Range {
+  if (isZero(a) && isZero(b)) return out.setExactly(NaN);
   const changesSign = (b.low < 0 || Object.is(b.low, -0)) && (b.high > 0 || Object.is(b.high, 0));
   if (changesSign && !a.isOnlyNaN)
     return out.set(-Infinity, Infinity, a.mayBeNaN || b.mayBeNaN || holdsZero(a) || !a.isFinite);
@@ -76,7 +78,7 @@ const zero = new Range().setExactly(0);
 const raised = new Range();
 
 /** What a condition may be. */
-export const mayBeTrue = ({ low, high }: Range): boolean => low !== 0 || high !== 0;
+export const mayBeTrue = (condition: Range): boolean => !isZero(condition);
 export const mayBeFalse = holdsZero;
 
 function select(out: Range, condition: Range, a: Range, b: Range): Range {

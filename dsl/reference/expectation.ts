@@ -44,7 +44,7 @@ export class Expectation {
   /** The middle of the bound, in the output's type. */
   valueAt(position: number): Value {
     const { low, high } = this.boundAt(position);
-    if (low === high) return low;
+    if (low === high) return high;
     if (typeof low === 'bigint') return (low + BigInt(high)) / 2n;
     return convertValue(low === -Infinity && high === Infinity ? 0 : low / 2 + Number(high) / 2, this.type);
   }

@@ -62,7 +62,9 @@ function carryingMass({ operator, operands }: Application, operation: Operation,
   };
   return (out, a, b, c) => {
     operation(out, a, b, c).mass = massOf(a, left) * scale(b);
-    return out;
+    // An infinite factor that moves into the sum meets each term's own sign.
+    const hasInfiniteFactor = operator === '*' && !(left.terms > 0 ? b : a).isFinite;
+    return hasInfiniteFactor && !out.isOnlyNaN ? out.setAnything() : out;
   };
 }
 

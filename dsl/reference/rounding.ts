@@ -37,6 +37,8 @@ export const drift = (count: number, { unit }: Rounding): number => Math.expm1(c
 export function loosen(range: Range, error: number, peak: number, rounding: Rounding): Range {
   if (range.isOnlyNaN) return range;
   if (!(peak + error < rounding.largest)) return range.setAnything();
+  // The sign of a zero sum depends on the order and on where its factors stand, and a division would show it.
+  if (range.low === 0) range.low = -0;
   return rounding.round(range.set(range.low - error, range.high + error, range.mayBeNaN));
 }
 

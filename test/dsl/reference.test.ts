@@ -152,6 +152,20 @@ describe('freedoms', () => {
     expect([0, 2 ** -60, 2 ** -30].map(accepts)).toEqual([true, true, false]);
   });
 
+  test('a zero sum may have either sign', () => {
+    const { accepts } = reference(
+      'kernel f(x: f32[1], s: f32) -> (Y: f32) { Y = 1 / (sum[k](x[k]) * s) }',
+      {},
+      { x: [0], s: -1 },
+    );
+    expect([Infinity, -Infinity, NaN].map(accepts)).toEqual([true, true, false]);
+  });
+
+  test('an infinite factor may move into the sum of another statement', () => {
+    const text = 'kernel f(x: f32[2], s: f32) -> (Y: f32) {\nlet total = sum[k](x[k])\nY = s * total }';
+    expect([Infinity, NaN].map(reference(text, {}, { x: [2, -1], s: Infinity }).accepts)).toEqual([true, true]);
+  });
+
   test('only bf16 products may flush a subnormal', () => {
     const accepted = (type: string) =>
       [0, 2 ** -30].map(
