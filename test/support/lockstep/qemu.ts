@@ -24,13 +24,15 @@ function builtRunner(): string {
   return runner;
 }
 
+/** Our CPUs have no pointer authentication, so its hints must do nothing. */
 function runOn(cpu: string, states: readonly State[]): State[] {
   if (states.length === 0) return [];
   const input = Buffer.concat([pristineWindow, ...states.map(({ bytes }) => bytes)]);
-  let rest = runTool('qemu-aarch64-sme', ['-cpu', cpu, builtRunner()], input).stdout;
+  let rest = runTool('qemu-aarch64-sme', ['-cpu', `${cpu},pauth=off`, builtRunner()], input).stdout;
   return states.map(() => {
     const after = new State(rest);
     rest = rest.subarray(after.bytes.length);
+    after.padding.fill(0);
     return after;
   });
 }

@@ -12,10 +12,10 @@ function wholeWindow(state: State): Buffer {
   return window;
 }
 
-export function describeMachine({ machine, bytes }: State): string {
-  const { hasSve, vl, svl, isStreaming, isZaEnabled } = machine;
+export function describeMachine(state: State): string {
+  const { hasSve, vl, svl, isStreaming, isZaEnabled } = state.machine;
   const mode = `${isStreaming ? 'streaming' : 'not streaming'}, ZA ${isZaEnabled ? 'on' : 'off'}`;
-  return `${hasSve ? `max, VL ${vl * 8}` : 'apple-m4'}, SVL ${svl * 8}, ${mode}, FPCR ${describeFpcr(bytes.readUInt32LE(0x104))}`;
+  return `${hasSve ? `max, VL ${vl * 8}` : 'apple-m4'}, SVL ${svl * 8}, ${mode}, FPCR ${describeFpcr(state.get('fpcr'))}`;
 }
 
 interface Difference {

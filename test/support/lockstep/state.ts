@@ -106,6 +106,12 @@ export class State {
     return this.predicates.subarray((register * this.vectorBytes) / 8, ((register + 1) * this.vectorBytes) / 8);
   }
 
+  /** It holds leftovers after a word that changes the mode. */
+  get padding(): Buffer {
+    const used = headerBytes + 32 * this.vectorBytes + this.predicates.length;
+    return this.bytes.subarray(used, headerBytes + 35 * this.vectorBytes);
+  }
+
   /** Empty while ZA is off, as is `za`. */
   get zt0(): Buffer {
     return this.span(headerBytes + 35 * this.vectorBytes, this.machine.isZaEnabled ? 64 : 0);
