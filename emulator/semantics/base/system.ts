@@ -108,5 +108,5 @@ export const system: readonly Implementation[] = [
     else cpu.environment.writeSystem(cpu, id, cpu.x(rt));
   }),
 
-  implement(operations.writeProcessField, (cpu, { id, imm }) => cpu.environment.writeSystem(cpu, id, BigInt(imm))),
+  implement(operations.writeSystemField, (cpu, { id, imm }) => cpu.environment.writeSystem(cpu, id, BigInt(imm))),
 ];

@@ -7,7 +7,7 @@ import { BHSD, type Element } from '../shapes.js';
 import { atomicUpdate, atomicUpdates, compareAndSwap, loadExclusive, storeExclusive } from './operations.js';
 import { registers, row, W, type Width, withZero, X } from './shapes.js';
 
-const address = '[<xn:xsp>(?, #0)]';
+const address = '[<xn:xsp>]';
 const widthOf = ({ size }: Element): Width => (size === 64 ? X : W);
 const letterOf = ({ size, suffix }: Element): string => (size < 32 ? suffix : '');
 
@@ -70,20 +70,15 @@ const statusClash = ({ rs, rt, rt2, xn }: Fields): string | undefined =>
     ? 'the result is unpredictable, as the status register is also a source'
     : undefined;
 
-const valueClash = ({ rt, rt2 }: Fields): string | undefined =>
-  rt === rt2 ? 'the result is unpredictable, as both values go to one register' : undefined;
-
 function exclusives(element: Element, isPair: boolean): Row[] {
   const args = { memorySize: element.size, isPair };
-  const operands = `${registers(widthOf(element), ...(isPair ? ['rt', 'rt2'] : ['rt']))}, ${address}`;
+  const operands = `${registers(widthOf(element), ...(isPair ? ['rt', 'rt2'] : ['rt']))}, [<xn:xsp>(?, #0)]`;
   const ending = isPair ? 'xp' : `xr${letterOf(element)}`;
   return [false, true].flatMap((isOrdered) => {
     const bits = (load: string, rs: string): string =>
       `${element.code} 0010000 ${load} ${binary(isPair)} ${rs} ${binary(isOrdered)} ${isPair ? 'rt2:5' : '(11111)'} xn:5 rt:5`;
     return [
-      row(bits('1', '(11111)'), `ld${isOrdered ? 'a' : ''}${ending} ${operands}`, loadExclusive(args), {
-        unpredictable: valueClash,
-      }),
+      row(bits('1', '(11111)'), `ld${isOrdered ? 'a' : ''}${ending} ${operands}`, loadExclusive(args)),
       row(bits('0', 'rs:5'), `st${isOrdered ? 'l' : ''}${ending} <rs:w>, ${operands}`, storeExclusive(args), {
         unpredictable: statusClash,
       }),

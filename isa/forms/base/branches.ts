@@ -30,13 +30,11 @@ export const branches = (): Row[] => [
   row('0 00101 offset[27:2]s', 'b <offset:label>', branch({ links: false })),
   row('1 00101 offset[27:2]s', 'bl <offset:label>', branch({ links: true })),
   row('01010100 offset[20:2]s 0 cond:4', 'b.<cond:cond> <offset:label>', branchOnFlags({}), {
-    aliases: 'eq ne hs lo mi pl vs vc hi ls ge lt gt le al nv cs cc'
-      .split(' ')
-      .map((name, code) => ({
-        asm: `b${name} <offset:label>`,
-        fixed: { cond: code > 15 ? code - 14 : code },
-        when: false,
-      })),
+    aliases: 'eq ne hs lo mi pl vs vc hi ls ge lt gt le al nv cs cc'.split(' ').map((name, code) => ({
+      asm: `b${name} <offset:label>`,
+      fixed: { cond: code > 15 ? code - 14 : code },
+      when: false,
+    })),
   }),
   ...throughRegister.map(([asm, role], opcode) =>
     row(`1101011 00${binary(opcode, 2)} 11111 000000 rn:5 00000`, asm, branchToRegister({ role })),

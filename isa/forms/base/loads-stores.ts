@@ -1,6 +1,6 @@
 /** Loads, stores and prefetches of general registers and of B, H, S, D and Q registers. */
-import { binary, type Fields } from '../../bits.js';
-import { namedOrNumbered, type OperandKind } from '../../operands.js';
+import { binary } from '../../bits.js';
+import { named, namedOrNumbered, type OperandKind } from '../../operands.js';
 import type { Alias, Row } from '../../row.js';
 import { OperandError } from '../../scanner.js';
 import { B, BHSD, D, type Element, H, Q, S } from '../shapes.js';
@@ -69,15 +69,22 @@ const scale: OperandKind = {
 const prefetchNames = ['pld', 'pli', 'pst'].flatMap((type) =>
   ['l1', 'l2', 'l3', 'slc'].flatMap((level) => [`${type}${level}keep`, `${type}${level}strm`]),
 );
-const kinds = { scale, prefetch: namedOrNumbered({ ...prefetchNames }) };
+const indexExtend = named('- - uxtw - - - sxtw sxtx'.split(' '));
+const kinds = { scale, indexExtend, prefetch: namedOrNumbered({ ...prefetchNames }) };
 
-function unpredictability({ addressing, isPair, isLoad, register }: ScalarAccess): Row['unpredictable'] {
-  const writesBack = register !== 'vector' && (addressing === 'pre' || addressing === 'post');
-  return ({ rt, rt2, xn }: Fields) => {
-    if (isPair && isLoad && rt === rt2) return 'the result is unpredictable, as both values go to one register';
-    const isClash = writesBack && xn !== 31 && (xn === rt || xn === rt2);
-    return isClash ? 'the result is unpredictable, as the base is both written back and transferred' : undefined;
-  };
+const sameDestination: Row['unpredictable'] = ({ rt, rt2 }) =>
+  rt === rt2 ? 'the result is unpredictable, as both values go to one register' : undefined;
+
+/** LLVM refuses most of the register choices that the architecture leaves unpredictable, and these are those. */
+function unpredictability({ addressing, isPair, isLoad, isSigned, register }: ScalarAccess): Row['unpredictable'] {
+  const isExempt = register === 'vector' || (isPair && isSigned && addressing === 'post');
+  if (!isExempt && (addressing === 'pre' || addressing === 'post')) {
+    return ({ rt, rt2, xn }) =>
+      xn !== 31 && (xn === rt || xn === rt2)
+        ? 'the result is unpredictable, as the base is both written back and transferred'
+        : undefined;
+  }
+  return isPair && isLoad ? sameDestination : undefined;
 }
 
 type Manner = Omit<ScalarAccess, keyof Transfer> & { readonly offset?: number };
@@ -119,7 +126,7 @@ function indexed(datum: Datum, r: 'w' | 'x'): Row {
   return accessRow(
     datum,
     `${sizeOf(datum)} 111 ${datum.v} 00 ${datum.opc} 1 xm:5 ${r === 'x' ? 'extend-3[2] 11' : 'extend-2[2] 10'} scaled:1 10 xn:5 rt:5`,
-    `${opening}, <extend:extend>( ${amount})]`,
+    `${opening}, <extend:indexExtend>( ${amount})]`,
     { addressing: 'register' },
     {
       aliases: r === 'x' ? unextended : [],
@@ -198,6 +205,7 @@ function pairs(opcode: string, datum: Datum): Row[] {
       `${opcode} 101 ${datum.v} 0 ${binary(code, 2)} ${binary(datum.transfer?.isLoad === true)} offset[${6 + log2}:${log2}]s rt2:5 xn:5 rt:5`,
       `${start(datum, stem)}, ${datum.operand('rt2')}, ${addresses[addressing]}`,
       { addressing, isPair: true },
+      stem === 'np' ? { unpredictable: undefined } : {},
     ),
   );
   return datum.transfer?.isSigned ? rows.slice(1) : rows;

@@ -74,17 +74,29 @@ function bitfieldAliases(width: Width, rest: 'signed' | 'kept' | 'unsigned'): Al
     },
   });
   if (rest === 'kept') {
-    const when = ({ immr, imms }: Fields): boolean => immr === 0 || imms < immr;
-    return [{ ...insert(`bfc <rd:${r}>`), fixed: { rn: 31 }, when }, insert(`bfi ${operands}`), extract('bfxil')];
+    return [
+      { ...insert(`bfc <rd:${r}>`), fixed: { rn: 31 }, when: false },
+      insert(`bfi ${operands}`),
+      extract('bfxil'),
+    ];
   }
   const sign = rest[0];
-  const extensions = [...'bhw'.slice(0, size === 64 ? 3 : 2)].map(
-    (letter, log2): Alias => ({
-      asm: `${sign}xt${letter} <rd:${r}>, <rn:w>`,
-      fixed: { immr: 0, imms: (8 << log2) - 1 },
-      when: rest === 'unsigned' && size === 64 ? false : undefined,
-    }),
-  );
+  const extension = (letter: string, log2: number, destination: string = r): Alias => ({
+    asm: `${sign}xt${letter} <rd:${destination}>, <rn:w>`,
+    fixed: { immr: 0, imms: (8 << log2) - 1 },
+  });
+  // Writing a W register clears the top half, so it also serves to zero-extend into an X register.
+  const zeroExtensions: Alias[] =
+    size === 64
+      ? [{ ...extension('w', 2), when: false }]
+      : [...'bh'].flatMap((letter, log2) => [
+          extension(letter, log2),
+          { ...extension(letter, log2, 'x'), when: false },
+        ]);
+  const extensions =
+    rest === 'unsigned'
+      ? zeroExtensions
+      : [...'bhw'.slice(0, Math.log2(size / 8))].map((letter, log2) => extension(letter, log2));
   const shiftLeft: Alias = {
     asm: `lsl ${operands}, #<amount>`,
     when: ({ immr, imms }) => imms + 1 === immr,

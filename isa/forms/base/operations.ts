@@ -109,4 +109,4 @@ export const switchMode = operation<object, 'which' | 'isOn'>('switchMode');
 export const readSystem = operation<object, 'id' | 'rt'>('readSystem');
 export const writeSystem = operation<object, 'id' | 'rt'>('writeSystem');
 /** MSR of an immediate. Its `id` has the immediate's bits clear. */
-export const writeProcessField = operation<object, 'id' | 'imm'>('writeProcessField');
+export const writeSystemField = operation<object, 'id' | 'imm'>('writeSystemField');

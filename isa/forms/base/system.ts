@@ -35,7 +35,7 @@ const hintNames: Readonly<Record<number, string>> = {
   16: 'esb,psb csync,tsb csync,gcsb dsync,csdb,,clrbhb',
   24: 'paciaz,paciasp,pacibz,pacibsp,autiaz,autiasp,autibz,autibsp',
   32: 'bti r,,bti c,,bti j,,bti jc,pacm,chkfeat x16',
-  48: 'stshh keep,stshh strm,shuh,shuh ph,stcph,stshh #5,stshh #6,stshh #7',
+  48: 'stshh keep,stshh strm,shuh,shuh ph,stcph',
 };
 
 const hintAliases = (): Alias[] => [
@@ -95,19 +95,19 @@ const processFields = [
   ['DAIFClr', 3, 7, 0, 15],
 ] as const;
 
-/** Reads in any case, and prints as LLVM does. */
-const fieldName: OperandKind = {
-  print: (_, [name]) => name,
-  parse: (scanner, [name]) => (scanner.word() === name.toLowerCase() ? 0 : undefined),
+/** `<imm:assigned PAN>` is a field's name, which reads in any case, and then its new value. */
+const assigned: OperandKind = {
+  print: (value, [name]) => `${name}, #${value}`,
+  parse: (scanner, [name]) => (scanner.literal(`${name.toLowerCase()},`) ? scanner.integer() : undefined),
 };
 
 function processFieldRow([name, op1, op2, least, most]: (typeof processFields)[number]): Row {
   const crm = most - least > 1 ? 'imm:4' : `${binary(least >> 1, 3)} imm:1`;
   return row(
     `${system} 0 00 ${binary(op1, 3)} 0100 ${crm} ${binary(op2, 3)} 11111`,
-    `msr <name:fieldName ${name}>, #<imm>`,
-    does.writeProcessField({ id: systemId(0, op1, 4, least, op2) }),
-    { kinds: { fieldName } },
+    `msr <imm:assigned ${name}>`,
+    does.writeSystemField({ id: systemId(0, op1, 4, least, op2) }),
+    { kinds: { assigned } },
   );
 }
 
