@@ -13,7 +13,8 @@ export const decimal: OperandKind = { print: String, parse: (scanner) => scanner
 
 function generalRegister(prefix: string, lastName: string): OperandKind {
   const names = [...Array.from({ length: 31 }, (_, number) => prefix + number), lastName];
-  return named(names, prefix === 'x' ? { fp: 29, lr: 30 } : {});
+  const zero = lastName.endsWith('zr') ? { [`${prefix}31`]: 31 } : {};
+  return named(names, prefix === 'x' ? { fp: 29, lr: 30, ...zero } : zero);
 }
 
 /** Values that go by names. */

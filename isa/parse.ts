@@ -22,19 +22,22 @@ export interface Reading {
   readonly written: readonly Written[];
 }
 
-export function readingsOf(text: string, scope: Scope = emptyScope): Reading[] {
+export const readingsOf = (text: string, scope: Scope = emptyScope): Reading[] => [...eachReading(text, scope)];
+
+function* eachReading(text: string, scope: Scope): Generator<Reading> {
   const mnemonic = mnemonicOf(text);
   const spellings = spellingsByMnemonic().get(mnemonic);
   if (!spellings) throw new InstructionError(`unknown instruction '${text.split(/\s/)[0]}'`, 0, mnemonic.length);
-  const readings: Reading[] = [];
+  let fits = false;
   let furthest = 0;
   for (const spelling of spellings) {
     const scanner = new Scanner(text, scope);
     const written = spelling.syntax.read(scanner);
-    if (written) readings.push({ spelling, written });
+    if (written) yield { spelling, written };
+    fits ||= written !== undefined;
     furthest = Math.max(furthest, scanner.position);
   }
-  if (readings.length > 0) return readings;
+  if (fits) return;
   if (furthest === text.length) throw new InstructionError(`too few operands for ${mnemonic}`, furthest, furthest);
   throw new InstructionError(`no form of ${mnemonic} takes this operand`, furthest, text.length);
 }
@@ -92,7 +95,7 @@ function encodeReading(reading: Reading, text: string): Instruction | Instructio
 /** `text` has no label, comment or leading space. */
 export function parseInstruction(text: string, scope: Scope = emptyScope): Instruction {
   const failures: InstructionError[][] = [];
-  for (const reading of readingsOf(text, scope)) {
+  for (const reading of eachReading(text, scope)) {
     const result = encodeReading(reading, text);
     if (!Array.isArray(result)) return result;
     failures.push(result);

@@ -19,6 +19,12 @@ export const emptyScope: Scope = { address: 0, symbol: () => undefined };
 /** An operand that is written well but has a value which its instruction cannot take. */
 export class OperandError extends Error {}
 
+// By character code, as each instruction is tried against every spelling of its mnemonic.
+const punctuation = Uint8Array.from({ length: 128 }, (_, code) =>
+  Number(',[]{}#!/: '.includes(String.fromCharCode(code))),
+);
+const lowerCase = (code: number): number => (code >= 65 && code <= 90 ? code + 32 : code);
+
 export class Scanner {
   position = 0;
 
@@ -43,9 +49,10 @@ export class Scanner {
   literal(expected: string): boolean {
     for (let i = 0; i < expected.length; i++) {
       const character = expected[i];
-      const isPunctuation = ',[]{}#!/: '.includes(character);
+      const code = expected.charCodeAt(i);
+      const isPunctuation = punctuation[code] === 1;
       if (isPunctuation) this.skipSpace();
-      if (this.text[this.position]?.toLowerCase() === character) this.position++;
+      if (lowerCase(this.text.charCodeAt(this.position)) === code) this.position++;
       else if (character === ' ') {
         if (/^[a-z\d][a-z_]$/i.test(this.text.slice(this.position - 1, this.position + 1))) return false;
       } else if (character !== '#') return false;

@@ -11,13 +11,11 @@ import { gapIn } from '../test/support/table.js';
 const { values } = parseArgs({ options: { missing: { type: 'boolean' } } });
 const gaps = new Map(listedForms.map((form) => [form, gapIn(form)]));
 
-if (values.missing) {
-  for (const form of promisedForms) {
-    if (gaps.get(form)) console.log([form.group, form.name, form.text, gaps.get(form)].join('\t'));
-  }
-}
-console.log('| Group | Forms | Covered |\n|---|--:|--:|');
+const missing = values.missing ? promisedForms.filter((form) => gaps.get(form)) : [];
+const lines = missing.map((form) => [form.group, form.name, form.text, gaps.get(form)].join('\t'));
+lines.push('| Group | Forms | Covered |', '|---|--:|--:|');
 for (const group of new Set([...groups, ...listedForms.map((form) => form.group)])) {
   const forms = listedForms.filter((form) => form.group === group);
-  console.log(`| \`${group}\` | ${forms.length} | ${forms.filter((form) => !gaps.get(form)).length} |`);
+  lines.push(`| \`${group}\` | ${forms.length} | ${forms.filter((form) => !gaps.get(form)).length} |`);
 }
+console.log(lines.join('\n'));

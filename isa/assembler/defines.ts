@@ -70,12 +70,12 @@ export class Defines {
       const body = this.substitute(name, define, call?.args ?? [], (argument) =>
         this.expand(argument, active, depth + 1),
       );
-      const expanded = this.budget.spend(this.expand(body, [...active, name], depth + 1));
+      const expanded = this.expand(this.budget.spend(body), [...active, name], depth + 1);
       // What is left may be the name of a function-like macro, whose arguments follow here.
       if (expanded !== name && this.table.get(expanded)?.parameters) tokens[--at] = expanded;
       else result += expanded;
     }
-    return result;
+    return this.budget.spend(result);
   }
 
   private substitute(name: string, define: Define, given: readonly string[], expand: (text: string) => string): string {

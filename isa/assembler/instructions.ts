@@ -173,18 +173,7 @@ export class Instructions {
     const known = this.known.get(written);
     if (known !== undefined) return known;
     const { symbols } = this.program;
-    const outer = symbols.scopeAt(moment);
-    let isPlain = true;
-    const scope: Scope = {
-      get address(): number {
-        isPlain = false;
-        return outer.address;
-      },
-      symbol(name) {
-        isPlain &&= !symbols.has(name) && !/^\d/.test(name);
-        return outer.symbol(name);
-      },
-    };
+    const scope = symbols.scopeAt(moment);
     const text = withoutRelocations(written);
     try {
       const { form, word } = parseInstruction(text, scope);
@@ -192,11 +181,11 @@ export class Instructions {
       if (missing) {
         throw new Problem(`this needs ${missing.toUpperCase()}, which the CPU '${this.profile?.name}' does not have`);
       }
-      if (isPlain) this.known.set(written, word);
+      if (scope.isPlain) this.known.set(written, word);
       return word;
     } catch (error) {
       if (!(error instanceof InstructionError)) throw error;
-      const needed = namesLackingIn(text, outer);
+      const needed = namesLackingIn(text, scope);
       // Up to a relocation, the two texts are the same.
       const start = text === written ? error.start : Math.max(0, Math.min(error.start, written.search(/:|[\w.$]+@/)));
       throw (

@@ -2,6 +2,7 @@
 import { LimitReached } from './errors.js';
 
 export const mostOutputBytes = 2 ** 28;
+export const longestLine = 2 ** 20;
 const mostNesting = 64;
 const mostExpansions = 2_000_000;
 const mostExpandedCharacters = 2 ** 26;
@@ -18,7 +19,7 @@ export class ExpansionBudget {
   /** Gives the text back. */
   spend(text: string): string {
     this.characters += text.length;
-    if (++this.pieces > mostExpansions || this.characters > mostExpandedCharacters) {
+    if (text.length > longestLine || ++this.pieces > mostExpansions || this.characters > mostExpandedCharacters) {
       throw new LimitReached('macros and repeats expand to too much text');
     }
     return text;

@@ -188,11 +188,12 @@ export class Expander {
   private expand(body: readonly Statement[], bindings: Bindings, depth: number, use?: Statement): void {
     checkNesting(depth + 1, 'macros and repeats');
     this.budget.spend('');
+    // A name that is not bound here keeps its `\()`, for the inner block that binds it.
     const substitute = (written: string, name?: string): string =>
       name === undefined ? '' : this.budget.spend(bindings.get(name) ?? written);
     const statements = body.flatMap((statement) => {
-      const text = this.budget.spend(statement.text).replace(/\\(?:\(\)|([\w$]+|[@+]))/g, substitute);
-      const expanded = { ...statement, text, caller: use ?? statement.caller };
+      const text = statement.text.replace(/(?:\\([\w$]+|[@+]))(?:\\\(\))?|\\\(\)/g, substitute);
+      const expanded = { ...statement, text: this.budget.spend(text), caller: use ?? statement.caller };
       return text === statement.text ? [expanded] : statementsOf(expanded);
     });
     this.run(statements, depth + 1);

@@ -90,6 +90,7 @@ export class Preprocessor {
     if (name === undefined) throw new Problem('expected the name of a file, in quotes');
     const source = this.readInclude?.(name, includer);
     if (source === undefined) throw new Problem(`cannot find '${name}' to include`);
-    this.run(name, this.budget.spend(source), output, depth);
+    for (const line of source.split('\n')) this.budget.spend(line);
+    this.run(name, source, output, depth);
   }
 }

@@ -1,5 +1,6 @@
 /** Cuts a source into lines without comments, and lines into statements and their arguments. */
-import { Problem, type ProblemLog } from './errors.js';
+import { LimitReached, Problem, type ProblemLog } from './errors.js';
+import { longestLine } from './limits.js';
 
 export interface SourceFile {
   readonly name: string;
@@ -28,6 +29,12 @@ const comments = new RegExp(String.raw`${quoted}|//.*|/\*[^]*?(?:\*/|$)`, 'g');
 export function linesOf(name: string, source: string, log: ProblemLog): Statement[] {
   const text = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const file = { name, lines: text.split('\n') };
+  const checked = (line: string, number: number): Statement => {
+    const whole = { text: line, file, line: number, column: 0 };
+    if (line.length > longestLine) log.report(whole, new LimitReached(`this line has over ${longestLine} characters`));
+    return whole;
+  };
+  for (const [index, line] of file.lines.entries()) checked(line, index + 1);
   const blanked = text.replace(comments, (found, offset: number) => {
     if (found.startsWith('/*') && !found.slice(2).endsWith('*/')) {
       const before = text.slice(0, offset).split('\n');
@@ -42,7 +49,7 @@ export function linesOf(name: string, source: string, log: ProblemLog): Statemen
     const isContinued = line.trimEnd().endsWith('\\') && index + 1 < file.lines.length;
     begun.push(isContinued ? line.trimEnd().slice(0, -1) : line);
     if (isContinued) continue;
-    lines.push({ text: begun.join(''), file, line: index + 2 - begun.length, column: 0 });
+    lines.push(checked(begun.join(''), index + 2 - begun.length));
     begun = [];
   }
   return lines;

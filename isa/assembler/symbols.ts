@@ -22,13 +22,43 @@ interface Definition {
 
 export const isRegister = (name: string): boolean => /^([wxbhsdqvzp]([12]?\d|3[01])(\..*)?|[wx]zr|w?sp)$/i.test(name);
 
+function readWhole({ text }: Argument, scope: Scope): Value | undefined {
+  const scanner = new Scanner(text, scope);
+  const value = readExpression(scanner);
+  return scanner.position === text.length ? value : undefined;
+}
+
+/** What an operand sees at a moment. It notes what the operand has used. */
+class ScopeAt implements Scope {
+  /** Whether the operand would mean the same anywhere. */
+  isPlain = true;
+  /** Whether it would mean the same in any layout. */
+  isSettled = true;
+
+  constructor(
+    private readonly moment: Moment,
+    private readonly lookUp: (name: string) => { value: Value; isSettled: boolean } | undefined,
+  ) {}
+
+  get address(): number {
+    this.isPlain = false;
+    this.isSettled = false;
+    return addressOf(this.moment);
+  }
+
+  symbol(name: string): Value | undefined {
+    const found = this.lookUp(name);
+    if (found) this.isPlain = false;
+    if (found?.isSettled === false) this.isSettled = false;
+    return found?.value;
+  }
+}
+
 export class Symbols {
   private readonly definitions = new Map<string, Definition[]>();
   time = 0;
   /** Until the sections are laid out, addresses are provisional and more definitions may come. */
   isFinal = false;
-  /** How often an address has been looked up, which shows whether a value depends on one. */
-  private addressUses = 0;
   private steps = 0;
 
   has(name: string): boolean {
@@ -47,23 +77,17 @@ export class Symbols {
     this.time++;
   }
 
-  scopeAt(moment: Moment, depth = 0): Scope {
-    const symbols = this;
-    return {
-      get address(): number {
-        symbols.addressUses++;
-        return addressOf(moment);
-      },
-      symbol(name: string): Value | undefined {
-        const definition = symbols.find(name, moment.time);
-        return definition && symbols.valueOf(definition, depth);
-      },
-    };
+  scopeAt(moment: Moment, depth = 0): ScopeAt {
+    return new ScopeAt(moment, (name) => {
+      const definition = this.find(name, moment.time);
+      const value = definition && this.valueOf(definition, depth);
+      return value && { value, isSettled: definition.value !== undefined };
+    });
   }
 
   /** The value of a whole argument. */
   evaluate(argument: Argument, moment: Moment): Value {
-    const value = this.read(argument, moment, 0);
+    const value = readWhole(argument, this.scopeAt(moment));
     if (value) return value;
     throw this.undefinedIn(argument, moment) ?? problemAt(argument, 'expected an integer expression with a value');
   }
@@ -109,18 +133,12 @@ export class Symbols {
   private valueOf(definition: Definition, depth: number): Value | undefined {
     const { moment, expression } = definition;
     if (definition.value) return definition.value;
-    if (!expression) return { number: BigInt(this.scopeAt(moment).address), isAddress: true };
+    if (!expression) return { number: BigInt(addressOf(moment)), isAddress: true };
     this.steps = depth === 0 ? 0 : this.steps + 1;
     checkNesting(Math.max(depth, this.steps / 100), 'symbols that refer to each other');
-    const usesBefore = this.addressUses;
-    const value = this.read(expression, moment, depth + 1);
-    if (this.isFinal || this.addressUses === usesBefore) definition.value = value;
+    const scope = this.scopeAt(moment, depth + 1);
+    const value = readWhole(expression, scope);
+    if (this.isFinal || scope.isSettled) definition.value = value;
     return value;
-  }
-
-  private read({ text }: Argument, moment: Moment, depth: number): Value | undefined {
-    const scanner = new Scanner(text, this.scopeAt(moment, depth));
-    const value = readExpression(scanner);
-    return scanner.position === text.length ? value : undefined;
   }
 }

@@ -12,7 +12,7 @@ import { Random } from './random.js';
 import { batchesOf } from './tools.js';
 
 const batchSize = 20_000;
-const promisedNames = new Set(promisedForms.map(({ name }) => name));
+export const promisedNames = new Set(promisedForms.map(({ name }) => name));
 
 /** LLVM has names for thousands of system registers and operations of other extensions, which we write as numbers. */
 export const isNumberedSystemText = (text: string): boolean => /^(sysl?|hint) |^m(rs|sr) .*\bs\d_\d_c/i.test(text);
@@ -66,14 +66,25 @@ export function compareWords(words: Iterable<number>, findings: Findings): void 
   }
 }
 
+/** Texts that LLVM takes by mistake, to the word of another text. We refuse them. */
+const llvmIsLax: readonly RegExp[] = [
+  // It keeps only the low bits of these immediates, and the low 32 of some others.
+  /^ext v/,
+  /^([su]cvtf|fcvtz[su]) .*\b[wx](\d+|zr),.* #/,
+  /#-?\d{10}/,
+  // The zero register's number stands for an immediate step here.
+  /^(ld|st)[1-4]r? .*\], x31$/,
+];
+
 /** We read each text to LLVM's word, and refuse it where LLVM does. */
 export function compareTexts(texts: Iterable<string>, findings: Findings): void {
   for (const batch of batchesOf(texts, batchSize)) {
     llvmAssemble(batch).forEach((theirs, index) => {
       const ours = ourWord(batch[index]);
-      const isOfAnotherGroup = typeof ours === 'string' && typeof theirs === 'number' && !decode(theirs);
+      const mayRefuse =
+        typeof theirs === 'number' && (!decode(theirs) || llvmIsLax.some((lax) => lax.test(batch[index])));
       findings.checked++;
-      if (agree(ours, theirs) || isOfAnotherGroup) return;
+      if (agree(ours, theirs) || (typeof ours === 'string' && mayRefuse)) return;
       findings.add(batch[index], () => `we read ${show(ours)}, LLVM ${show(theirs)}`);
     });
   }
@@ -95,6 +106,20 @@ function spellingTexts({ form, fields }: Instruction): string[] {
   });
 }
 
+/** The text with one number or element size changed, which often takes it just out of range. */
+function nearMiss(text: string, random: Random): string {
+  const places = [...text.matchAll(/(?<=\s.*)(?:-?(?<![\d.])(?:0x[\da-f]+|\d+)(?!\.\d)|(?<=\.\d*)[bhsdq]\b)/g)];
+  if (places.length === 0) return text;
+  const { 0: written, index } = random.pick(places);
+  const change = (): string | bigint => {
+    if (/^[a-z]/.test(written)) return random.pick([...'bhsdq']);
+    const number = written[0] === '-' ? -BigInt(written.slice(1)) : BigInt(written);
+    const power = 1n << BigInt(random.below(random.pick([7, 14, 33])));
+    return random.pick([number + 1n, number - 1n, 2n * number, -number, number + power, power, power - 1n]);
+  };
+  return text.slice(0, index) + change() + text.slice(index + written.length);
+}
+
 export interface Draws {
   readonly draws: number;
   readonly seed: number;
@@ -102,7 +127,7 @@ export interface Draws {
 
 const withOneBitFlipped = (word: number, random: Random): number => (word ^ (1 << random.below(32))) >>> 0;
 
-/** Freshly drawn operands of each row, in every spelling, and the words one bit away. */
+/** Freshly drawn operands of each row, in every spelling, and the words and texts that lie next to them. */
 export function compareRows(forms: readonly Form[], { draws, seed }: Draws, findings: Findings): void {
   const words = new Set<number>();
   const texts = new Set<string>();
@@ -117,7 +142,10 @@ export function compareRows(forms: readonly Form[], { draws, seed }: Draws, find
       // A missing form is for `compareListedForms` to report.
       if (decode(neighbour)) words.add(neighbour);
       const printed = printInstruction(instruction);
-      for (const text of spellingTexts(instruction)) if (text !== printed) texts.add(text);
+      const spellings = spellingTexts(instruction);
+      for (const text of [...spellings, nearMiss(random.pick([printed, ...spellings]), random)]) {
+        if (text !== printed) texts.add(text);
+      }
     }
   }
   compareWords(words, findings);

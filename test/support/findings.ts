@@ -17,3 +17,12 @@ export class Findings {
 }
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Set ZATILE_SEED to try other draws. */
+export const seed = Number(process.env.ZATILE_SEED ?? 1);
+
+export function reportsOf(compare: (findings: Findings) => void): string[] {
+  const findings = new Findings();
+  compare(findings);
+  return findings.checked > 0 ? findings.reports : ['nothing was compared'];
+}

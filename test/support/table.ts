@@ -1,13 +1,12 @@
 /** Checks of the instruction table that need no reference tool. */
 import { implementations } from '../../emulator/semantics/index.js';
 import type { Form } from '../../isa/form.js';
-import { hexWord, printInstruction } from '../../isa/print.js';
+import { hexWord, printInstruction, printWord } from '../../isa/print.js';
 import { spaceOf } from '../../isa/row.js';
 import { spellingsOf } from '../../isa/spelling.js';
 import { decode, formsIn, spaces } from '../../isa/table.js';
-import { isNumberedSystemText, ourWord } from './encodings.js';
-import { drawWordUnder, type ListedForm } from './forms.js';
-import { normalised } from './llvm.js';
+import { ourWord } from './encodings.js';
+import { drawWordUnder, isPredictable, type ListedForm } from './forms.js';
 import { Random } from './random.js';
 
 const implemented = new Set(implementations.map(({ operation }) => operation));
@@ -60,11 +59,11 @@ export function gapIn({ word, text }: ListedForm): string | undefined {
   const instruction = decode(word);
   if (!instruction) return 'does not decode';
   const printed = printInstruction(instruction);
-  if (normalised(printed) !== normalised(text) && !isNumberedSystemText(printed)) return `prints as '${printed}'`;
-  const parsed = ourWord(printed);
-  if (typeof parsed === 'string') return `does not parse: ${parsed}`;
-  // Several words may share a text.
-  const reread = decode(parsed);
-  if (!reread || printInstruction(reread) !== printed) return `parses to ${hexWord(parsed)}`;
+  for (const spelling of isPredictable(instruction) ? [printed, text] : []) {
+    const parsed = ourWord(spelling);
+    if (typeof parsed === 'string') return `'${spelling}' does not parse: ${parsed}`;
+    // Several words may share a text.
+    if (printWord(parsed) !== printed) return `'${spelling}' parses to ${hexWord(parsed)}`;
+  }
   return implemented.has(instruction.form.row.does.operation) ? undefined : 'does not execute';
 }

@@ -12,7 +12,8 @@ function builtRunner(): string {
   const flags = [
     ...'--target=aarch64-linux-gnu -O2 -ffreestanding -mgeneral-regs-only -nostdlib -static -fuse-ld=lld'.split(' '),
     `-Wl,--section-start=.after_slot=${slot.back.toString(16)},--section-start=.slot=${slot.address.toString(16)}`,
-    '-Wl,--section-start=.bss=500000,-z,max-page-size=4096,-z,separate-loadable-segments',
+    // The other sections follow the last one that is placed, well beyond the reach of any case.
+    '-Wl,--section-start=.bss=20000000,-z,max-page-size=4096,-z,separate-loadable-segments',
   ];
   const hash = createHash('sha256').update([...flags, ...sources.map((path) => readFileSync(path))].join());
   const runner = join(tmpdir(), `zatile-runner-${hash.digest('hex').slice(0, 16)}`);
