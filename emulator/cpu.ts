@@ -34,7 +34,7 @@ export class Cpu {
   isStreaming = false;
   isZaEnabled = false;
   /** The thread pointers that a program can see, by their architectural names. */
-  readonly threadPointers = { TPIDR_EL0: 0n, TPIDRRO_EL0: 0n, TPIDR2_EL0: 0n };
+  readonly threadPointers: Record<'TPIDR_EL0' | 'TPIDRRO_EL0' | 'TPIDR2_EL0', bigint>;
   /** The exclusive monitor: what the last exclusive load read, until a store or a clear ends the claim. */
   exclusive?: { readonly address: bigint; readonly size: number; readonly value: bigint };
   /** How many instructions have completed. */
@@ -48,6 +48,17 @@ export class Cpu {
     this.store = new Store(memoryBytes);
     this.memory = new Memory(this.store);
     this.registers = new BigUint64Array(this.store.wasm.buffer, layout.x, 32);
+    const { store } = this;
+    this.threadPointers = {
+      get TPIDR_EL0(): bigint {
+        return store.read(layout.threadPointer, 64);
+      },
+      set TPIDR_EL0(value: bigint) {
+        store.write(layout.threadPointer, 64, value);
+      },
+      TPIDRRO_EL0: 0n,
+      TPIDR2_EL0: 0n,
+    };
     this.streamingBytes = svl / 8;
     this.nonStreamingBytes = profile.features.has('sve') ? vl / 8 : 16;
   }

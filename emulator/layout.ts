@@ -13,6 +13,8 @@ export const layout = {
   nzcv: 0x100,
   fpcr: 0x104,
   fpsr: 0x108,
+  /** TPIDR_EL0. */
+  threadPointer: 0x110,
   zt0: 0x140,
   p: 0x200,
   z: 0x1000,

@@ -1,6 +1,7 @@
 /** The guest's address space: regions that are exact to the byte, so that one byte past a buffer faults. */
 import type { Store } from './store.js';
 import { type Access, hex, Trap } from './trap.js';
+import { Watch } from './watch.js';
 
 export type Permissions = Readonly<Record<Access, boolean>>;
 
@@ -32,6 +33,8 @@ export class Memory {
   private recent?: Region;
   /** Changes whenever the map does, so that whatever caches translations can drop them. */
   generation = 0;
+  /** Translated code. Whatever writes guest memory must go through this class, so that it sees the change. */
+  readonly watch = new Watch();
 
   constructor(private readonly store: Store) {}
 
@@ -77,6 +80,7 @@ export class Memory {
   translate(address: bigint | number, length: number, access: Access): number {
     const start = untagged(address);
     const region = this.regionAt(start);
+    if (access === 'write' && region?.permissions.execute) this.watch.noteChange(start, start + length);
     return region?.permissions[access] && start + length <= region.end ? region.offset + start - region.start : -1;
   }
 
@@ -135,6 +139,7 @@ export class Memory {
 
   /** Writes mapped bytes, whatever their permissions, as a loader does. */
   poke(address: number, bytes: Uint8Array): void {
+    this.watch.noteChange(address, address + bytes.length);
     this.forEachSpan(address, bytes.length, 'write', (span, done) =>
       span.set(bytes.subarray(done, done + span.length)),
     );
@@ -209,6 +214,7 @@ export class Memory {
       ]);
     this.list = this.list.slice(0, first).concat(pieces, this.list.slice(last));
     this.recent = undefined;
+    this.watch.noteChange(start, end);
     this.generation++;
   }
 }

@@ -1,14 +1,20 @@
 /** Runs instructions until there is a reason to stop. */
 import type { Cpu } from './cpu.js';
 import { type Decoded, step } from './step.js';
+import { translatorOf } from './translate/translator.js';
 
 export interface RunOptions {
   /** Stop when the PC is this address, before the instruction there. It need not be mapped. */
   readonly until?: number;
   /** The most instructions to execute. */
   readonly limit?: number;
-  /** Called after each instruction, with the address that it had. */
+  /** Called after each instruction, with the address that it had. Nothing is translated then. */
   readonly observer?: (decoded: Decoded, pc: number) => void;
+  /**
+   * Whether hot code is translated to WebAssembly, as it is by default. For tests, `eager` translates cold code too.
+   * The last few hundred instructions before the limit always take the exact path.
+   */
+  readonly fastPaths?: boolean | 'eager';
 }
 
 export interface RunResult {
@@ -18,8 +24,12 @@ export interface RunResult {
 }
 
 /** A `Trap` is thrown with the PC at its instruction, and `cpu.executed` counting all before it. */
-export function run(cpu: Cpu, { until, limit = Number.POSITIVE_INFINITY, observer }: RunOptions = {}): RunResult {
+export function run(cpu: Cpu, options: RunOptions = {}): RunResult {
+  const { until, limit = Number.POSITIVE_INFINITY, observer, fastPaths = true } = options;
   const first = cpu.executed;
+  const bounds = { until, end: first + limit, isEager: fastPaths === 'eager' };
+  const translator = fastPaths && !observer ? translatorOf(cpu) : undefined;
+  translator?.prepare(bounds);
   cpu.stopRequested = false;
   for (;;) {
     const { pc } = cpu;
@@ -27,7 +37,10 @@ export function run(cpu: Cpu, { until, limit = Number.POSITIVE_INFINITY, observe
     if (cpu.stopRequested) return { reason: 'stopped', executed };
     if (pc === until) return { reason: 'until', executed };
     if (executed >= limit) return { reason: 'limit', executed };
-    const decoded = step(cpu);
-    observer?.(decoded, pc);
+    if (translator) translator.advance(bounds);
+    else {
+      const decoded = step(cpu);
+      observer?.(decoded, pc);
+    }
   }
 }

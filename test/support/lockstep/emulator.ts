@@ -2,7 +2,9 @@
 import { Cpu } from '../../../emulator/cpu.js';
 import { layout, pOffset, zOffset } from '../../../emulator/layout.js';
 import { permissions } from '../../../emulator/memory.js';
-import { step } from '../../../emulator/step.js';
+import { run } from '../../../emulator/run.js';
+import { decodeWord, fetchWord, step } from '../../../emulator/step.js';
+import { emittersOf } from '../../../emulator/translate/emitters/index.js';
 import { Trap, type TrapKind } from '../../../emulator/trap.js';
 import { parseProfile } from '../../../isa/features.js';
 import { memoryWindow, pristineWindow, State, slot } from './state.js';
@@ -10,7 +12,14 @@ import { memoryWindow, pristineWindow, State, slot } from './state.js';
 /** Carries out the one instruction at the PC, or throws its trap. */
 export type Way = (cpu: Cpu) => void;
 
-export const ways: Readonly<Record<string, Way>> = { exact: step };
+/** A word that no emitter takes would only be compiled into a call of `step`. */
+function translated(cpu: Cpu): void {
+  const operation = decodeWord(fetchWord(cpu, cpu.pc))?.form.row.does.operation ?? '';
+  if (emittersOf(operation).length > 0) run(cpu, { until: cpu.pc + 4, fastPaths: 'eager' });
+  else step(cpu);
+}
+
+export const ways: Readonly<Record<string, Way>> = { exact: step, translated };
 
 export const sigill = 4;
 const signals: Partial<Record<TrapKind, number>> = { breakpoint: 5, alignment: 7, unmapped: 11, permission: 11 };

@@ -1,0 +1,167 @@
+/** Runs one Cpu: cold code on the exact path, and hot code as translations, which it drops when their code changes. */
+import type { Cpu } from '../cpu.js';
+import { type Decoded, step } from '../step.js';
+import { exactPath, handedOver } from './compile.js';
+import { cacheLink, clearLinks, dispatcher, type Link, linkLimit } from './jumps.js';
+import { type Library, libraryFor, modeOf, type Translation } from './library.js';
+import { findRegion, flowOf, type History, regionLimit, wordAt } from './region.js';
+import { Instances } from './routine.js';
+import { scratch } from './scratch.js';
+import { loadSpans } from './tlb.js';
+
+/** An engine swaps in a function's optimised code only between calls, so no call may last long. */
+const mostFuel = 100_000;
+/** A block is translated once it has run this often, or fewer times if its instructions are slow to interpret. */
+const hot = 128;
+
+function extraHeatOf({ form: { row } }: Decoded): number {
+  if (row.mode === 'any' || row.mode === 'fp') return 0;
+  return row.mode === 'streaming+za' ? 16 : 4;
+}
+
+/** The links of one mode. */
+interface Context {
+  readonly mode: number;
+  readonly library: Library;
+  readonly links: Map<number, Link>;
+}
+
+export interface Bounds {
+  readonly until: number | undefined;
+  /** What `cpu.executed` must not pass. */
+  readonly end: number;
+  /** Whether to translate code before it has ever run. */
+  readonly isEager: boolean;
+}
+
+class Translator {
+  private readonly contexts = new Map<number, Context>();
+  private context: Context;
+  private instances?: Instances;
+  private linked = 0;
+  /** Of the memory map that the spans were last made from, or -1 if they are out of date. */
+  private generation?: number;
+  /** `cpu.executed` is this, less the fuel. */
+  private executedWhenEmpty = 0;
+
+  constructor(private readonly cpu: Cpu) {
+    this.context = this.contextFor(modeOf(cpu));
+  }
+
+  /** Call before each run, as no translation may run through the address where it is to stop. */
+  prepare({ until }: Bounds): void {
+    if (until !== undefined && this.cpu.memory.watch.overlaps(until, until + 1)) this.unlinkAll();
+  }
+
+  /** Executes at least one instruction. */
+  advance(bounds: Bounds): void {
+    const { cpu } = this;
+    if (cpu.memory.watch.isStale || this.linked === linkLimit) this.unlinkAll();
+    if (this.context.mode !== modeOf(cpu)) this.context = this.contextFor(modeOf(cpu));
+    const fuel = Math.min(bounds.end - cpu.executed - regionLimit, mostFuel);
+    const link = fuel > 0 ? (this.context.links.get(cpu.pc) ?? this.linkHere(bounds)) : undefined;
+    if (link) this.enter(link, fuel);
+    else this.interpretBlock(bounds);
+  }
+
+  private contextFor(mode: number): Context {
+    const context = this.contexts.get(mode) ?? { mode, library: libraryFor(this.cpu), links: new Map() };
+    this.contexts.set(mode, context);
+    return context;
+  }
+
+  private interpretBlock({ until, end }: Bounds): void {
+    const { cpu } = this;
+    const start = cpu.pc;
+    let decoded = step(cpu);
+    const { word } = decoded;
+    let heat = 1 + extraHeatOf(decoded);
+    while (!flowOf(decoded) && cpu.pc !== until && cpu.executed < end && !cpu.stopRequested) {
+      decoded = step(cpu);
+      heat += extraHeatOf(decoded);
+    }
+    this.context.library.warm(start, word, heat);
+  }
+
+  private linkHere(bounds: Bounds): Link | undefined {
+    const translation = this.context.library.find(this.cpu, bounds.until) ?? this.translateIfHot(bounds);
+    if (!translation) return undefined;
+    const { cpu, context } = this;
+    const instances = this.instantiated();
+    const index = this.linked++;
+    if (index === instances.table.length) instances.table.grow(index);
+    instances.table.set(index, instances.of(translation.routine));
+    for (const [entry, address] of translation.region.entries.entries()) {
+      if (!context.links.has(address)) context.links.set(address, { index, entry });
+    }
+    for (const { start, end } of translation.ranges) cpu.memory.watch.add(start, end);
+    if (cpu.memory.regions.some(({ permissions }) => permissions.write && permissions.execute)) this.outdateSpans();
+    return context.links.get(cpu.pc);
+  }
+
+  private translateIfHot({ until, isEager }: Bounds): Translation | undefined {
+    const { cpu } = this;
+    const { library, links } = this.context;
+    if (!isEager && library.heatAt(cpu, cpu.pc) < hot) return undefined;
+    library.cool(cpu.pc, wordAt(cpu, cpu.pc) ?? 0);
+    const region = findRegion(cpu, until, (address): History => {
+      if (links.has(address) || cpu.memory.watch.overlaps(address, address + 4)) return 'translated';
+      return isEager || library.heatAt(cpu, address) > 0 ? 'seen' : 'unseen';
+    });
+    return region.entries.length > 0 ? library.add(cpu, region) : undefined;
+  }
+
+  private unlinkAll(): void {
+    for (const { links } of this.contexts.values()) links.clear();
+    this.linked = 0;
+    this.cpu.memory.watch.clear();
+    clearLinks(this.cpu.store);
+    this.outdateSpans();
+  }
+
+  private outdateSpans(): void {
+    if (this.generation !== undefined) this.generation = -1;
+  }
+
+  private instantiated(): Instances {
+    if (!this.instances) {
+      this.instances = new Instances(this.cpu.store.wasm);
+      this.instances.supply(exactPath, (pc: number, fuel: number) => this.stepExactly(pc, fuel));
+    }
+    return this.instances;
+  }
+
+  private enter(link: Link, fuel: number): void {
+    const { cpu } = this;
+    const { view } = cpu.store;
+    if (this.generation !== cpu.memory.generation) loadSpans(cpu, this.generation !== undefined);
+    this.generation = cpu.memory.generation;
+    this.executedWhenEmpty = cpu.executed + fuel;
+    view.setInt32(scratch.fuel, fuel, true);
+    view.setInt32(scratch.mode, this.context.library.id, true);
+    const dispatch = this.instantiated().of(dispatcher()) as (line: number) => bigint;
+    const next = dispatch(cacheLink(cpu.store, cpu.pc, this.context.library.id, link));
+    if (next === handedOver) return;
+    cpu.pc = Number(next);
+    cpu.executed = this.executedWhenEmpty - view.getInt32(scratch.fuel, true);
+  }
+
+  /** A trap passes through the translated code, and finds the Cpu exact. */
+  private stepExactly(pc: number, fuel: number): number {
+    const { cpu } = this;
+    cpu.pc = pc;
+    cpu.executed = this.executedWhenEmpty - fuel;
+    step(cpu);
+    const { generation, watch } = cpu.memory;
+    const isUnchanged = generation === this.generation && !watch.isStale && modeOf(cpu) === this.context.mode;
+    return isUnchanged && cpu.pc === pc + 4 && !cpu.stopRequested ? 0 : 1;
+  }
+}
+
+const translators = new WeakMap<Cpu, Translator>();
+
+export function translatorOf(cpu: Cpu): Translator {
+  const translator = translators.get(cpu) ?? new Translator(cpu);
+  translators.set(cpu, translator);
+  return translator;
+}
