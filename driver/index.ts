@@ -1,4 +1,18 @@
 /** The library's public surface. All of it runs in a browser too. */
+
+export { ElfError } from '../emulator/elf.js';
+export type { TrapKind } from '../emulator/trap.js';
 export { type AssemblyDiagnostic, AssemblyError, type DisassembledLine } from '../isa/assembler/index.js';
 export { type AssembleOptions, type Assembly, assemble, type DisassembleOptions, disassemble } from './assembly.js';
 export { InputError } from './errors.js';
+export { type ExecOptions, type ExecResult, exec, type ProgramOptions, type ProgramResult } from './exec.js';
+export {
+  type ArrayType,
+  type ExecutedInstruction,
+  Machine,
+  type MachineOptions,
+  type RunOptions,
+  type RunResult,
+  TrapError,
+} from './machine.js';
+export type { TargetOptions } from './target.js';

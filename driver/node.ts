@@ -1,2 +1,4 @@
 /** The library under Node: the public surface, and what needs files or processes. */
+
+export { type ExecFileOptions, execFile } from './exec-file.js';
 export * from './index.js';

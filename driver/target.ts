@@ -29,3 +29,8 @@ export function vectorLengthOf(bits: number = defaultVectorLength): number {
 export function targetOf({ cpu, svl, vl }: TargetOptions): { profile: Profile; svl: number; vl: number } {
   return { profile: profileOf(cpu), svl: vectorLengthOf(svl), vl: vectorLengthOf(vl) };
 }
+
+export function instructionLimitOf(limit: number = Number.POSITIVE_INFINITY): number {
+  if (limit >= 0 && Math.floor(limit) === limit) return limit;
+  throw new InputError(`a limit on instructions must be a whole number, not ${limit}`);
+}

@@ -1,0 +1,50 @@
+/** `zatile exec`. */
+import type { Command } from 'commander';
+import { execFile } from '../../driver/exec-file.js';
+import { defaultVectorLength } from '../../driver/target.js';
+import { cpuOption, examples, svlOption, vectorLengthOption, wholeNumber } from '../options.js';
+import { stderr, warn } from '../terminal.js';
+
+interface Options {
+  readonly cpu: string;
+  readonly svl: number;
+  readonly vl: number;
+  readonly trace?: boolean;
+  readonly limit?: number;
+}
+
+function run(program: string, args: string[], options: Options): void {
+  // Each line goes out at once, to keep its place among the program's own output.
+  const trace = options.trace ? (text: string): void => stderr.print(text) : undefined;
+  const { status, signal, message } = execFile(program, { ...options, args, trace, warn });
+  process.exitCode = status;
+  if (signal && signal !== 'SIGPIPE') stderr.print(`zatile: ${stderr.paint('red', `${signal}:`)} ${message}`);
+}
+
+export function define(command: Command): void {
+  command
+    .description(
+      'Run a static AArch64 Linux executable. It has your files and streams: this is not a sandbox.\n' +
+        "The exit status is the program's own, or 128 plus the signal that ended it.",
+    )
+    .argument('<program>', 'the executable')
+    .argument('[args...]', "its arguments; zatile's own options go before the program")
+    .passThroughOptions()
+    .addOption(cpuOption())
+    .addOption(svlOption())
+    .addOption(
+      vectorLengthOption('--vl', 'the vector length outside streaming mode, with SVE').default(defaultVectorLength),
+    )
+    .option('--trace', 'show each instruction and what it changed, on standard error')
+    .option('--limit <count>', 'end the program after this many instructions', wholeNumber)
+    .addHelpText(
+      'after',
+      examples(
+        'clang --target=aarch64-linux-gnu -static main.c kernel.S -o test',
+        'zatile exec ./test input.bin',
+        'zatile exec --cpu max --svl 2048 --vl 256 ./test',
+        'zatile exec --trace ./test 2>&1 | grep -A16 fmopa',
+      ),
+    )
+    .action(run);
+}

@@ -1,0 +1,91 @@
+/** Runs static AArch64 Linux executables. */
+import { Cpu } from '../emulator/cpu.js';
+import { Elf } from '../emulator/elf.js';
+import type { Host } from '../emulator/linux/host.js';
+import { Pipe } from '../emulator/linux/pipe.js';
+import { Process } from '../emulator/linux/process.js';
+import { maximumStoreBytes } from '../emulator/store.js';
+import { Tracer } from '../emulator/trace.js';
+import { instructionLimitOf, type TargetOptions, targetOf } from './target.js';
+
+export interface ProgramOptions extends TargetOptions {
+  /** What follows the program's name. */
+  readonly args?: readonly string[];
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  /** The most instructions to run. Reaching it ends the program with SIGXCPU. */
+  readonly limit?: number;
+  /** Gets each instruction with what it changed, as text for people to read. */
+  readonly trace?: (text: string) => void;
+}
+
+export interface ProgramResult {
+  /** The program's own, or 128 plus the number of the signal that ended it. */
+  readonly status: number;
+  /** That signal's name, such as `SIGSEGV`. */
+  readonly signal?: string;
+  /** What led to it: for a fault, the instruction, its symbol and the address. */
+  readonly message?: string;
+  /** How many instructions ran. */
+  readonly executed: number;
+}
+
+export interface ExecOptions extends ProgramOptions {
+  /** What messages and the program itself call it. */
+  readonly name?: string;
+  readonly stdin?: Uint8Array | string;
+}
+
+export interface ExecResult extends ProgramResult {
+  readonly stdout: Uint8Array;
+  readonly stderr: Uint8Array;
+  /** One for each system call that is not supported. */
+  readonly warnings: readonly string[];
+}
+
+/**
+ * The one place where a CPU, what surrounds it and what watches it come together. Another kind of surroundings takes
+ * the place of `Process`, and another watcher joins the tracer.
+ */
+export function execOn(host: Host, program: Uint8Array, name: string, options: ProgramOptions): ProgramResult {
+  const { args = [], env = {}, trace } = options;
+  const [target, limit, elf] = [targetOf(options), instructionLimitOf(options.limit), new Elf(program, name)];
+  const cpu = new Cpu({ ...target, memoryBytes: maximumStoreBytes });
+  const guest = new Process(cpu, host, elf, { args: [name, ...args], env });
+  const tracer = trace && new Tracer(cpu, guest.symbols);
+  const ending = guest.run({ limit, observer: tracer && ((decoded, pc) => trace(tracer.describe(decoded, pc))) });
+  return { ...ending, executed: cpu.executed };
+}
+
+/** Sleeping moves the clocks on, as a browser cannot wait. */
+function portableClocks(): Pick<Host, 'now' | 'sleep'> {
+  const start = performance.now();
+  let slept = 0n;
+  return {
+    now(clock) {
+      const origin = clock === 'real' ? performance.timeOrigin : -start;
+      return BigInt(Math.round((origin + performance.now()) * 1e6)) + (clock === 'cpu' ? 0n : slept);
+    },
+    sleep(nanoseconds) {
+      if (nanoseconds > 0n) slept += nanoseconds;
+    },
+  };
+}
+
+/**
+ * Runs a program with its standard streams in memory and no files. Throws an `ElfError` if it is not a static
+ * AArch64 executable; whatever it does after that is in the result.
+ */
+export function exec(program: Uint8Array, options: ExecOptions = {}): ExecResult {
+  const { name = 'program', stdin = '' } = options;
+  const [input, output, errors] = [new Pipe(), new Pipe(), new Pipe()];
+  input.writeEnd.write(typeof stdin === 'string' ? new TextEncoder().encode(stdin) : stdin);
+  input.writeEnd.close?.();
+  const warnings: string[] = [];
+  const host: Host = {
+    streams: [input.readEnd, output.writeEnd, errors.writeEnd],
+    identity: { pid: 100, uid: 1000, gid: 1000 },
+    warn: (message) => warnings.push(message),
+    ...portableClocks(),
+  };
+  return { ...execOn(host, program, name, options), stdout: output.contents, stderr: errors.contents, warnings };
+}
