@@ -4,6 +4,7 @@
  */
 import type { Cpu } from '../cpu.js';
 import { illegality } from '../legality.js';
+import type { Probe } from '../probe.js';
 import type { Decoded } from '../step.js';
 import { Emitter, type Site } from './emitter.js';
 import { emittersOf } from './emitters/index.js';
@@ -19,6 +20,9 @@ export const regionSignature: Signature = { parameters: ['i32'], result: 'i64' }
 
 /** Takes an instruction's address and the fuel before it, and runs it. Gives 1 if translated code cannot go on. */
 export const exactPath: Routine = { parameters: ['f64', 'i32'], result: 'i32', callees: [] };
+
+/** Takes an instruction's address and word, and shows them to the run's probe. */
+export const probeCall: Routine = { parameters: ['f64', 'i32'], callees: [] };
 
 /** In place of an address: the exact path ran last, and the Cpu knows where to go on. */
 export const handedOver = -1n;
@@ -49,6 +53,7 @@ class RegionCompiler {
     private readonly region: Region,
     private readonly code: Body,
     private readonly entry: Local,
+    private readonly probe?: Probe,
   ) {
     const { vectorBytes, streamingBytes, isStreaming, fpcr } = cpu;
     this.emitter = new Emitter(code, { vectorBytes, streamingBytes, isStreaming, fpcr });
@@ -81,19 +86,24 @@ class RegionCompiler {
   private emitBlock(start: number): void {
     const { instructions, entries } = this.region;
     this.emitter.forget();
-    for (let pc = start, done = 0; ; pc += 4, done++) {
-      const decoded = instructions.get(pc);
-      if (!decoded || pc === entries[this.blockIndex + 1]) return this.emitJump(pc, done);
-      this.code.scope(() => this.emitInstruction(pc, decoded, done));
-      if ((flowOf(decoded)?.next ?? 'falls') !== 'falls') return this.emitJump(pc + 4, done + 1);
+    let pc = start;
+    let decoded = instructions.get(pc);
+    while (decoded && pc !== entries[this.blockIndex + 1]) {
+      this.emitInstruction(pc, decoded, (pc - start) / 4);
+      pc += 4;
+      decoded = (flowOf(decoded)?.next ?? 'falls') === 'falls' ? instructions.get(pc) : undefined;
     }
+    this.emitJump(pc, (pc - start) / 4);
   }
 
   /** `done` counts the instructions of the block before this one. */
   private emitInstruction(pc: number, decoded: Decoded, done: number): void {
     const { code } = this;
     const { mode, does } = decoded.form.row;
-    const emitters = mode !== 'any' && illegality(this.cpu, decoded.form) ? [] : emittersOf(does.operation);
+    const isIllegal = mode !== 'any' && illegality(this.cpu, decoded.form);
+    if (this.probe) code.do(code.call(probeCall, pc, decoded.word | 0));
+    if (!isIllegal && this.probe?.skips(decoded)) return;
+    const emitters = isIllegal ? [] : emittersOf(does.operation);
     for (const emit of emitters) {
       const mark = code.bytes.length;
       if (this.emitWithSlowPath(pc, done, mode === 'any', () => emit(this.emitter, decoded.args) !== false)) return;
@@ -117,7 +127,7 @@ class RegionCompiler {
           jumpToValue: (target) => this.emitJumpToValue(target, done + 1),
         };
         this.emitter.begin(site);
-        isAccepted = emitFastPath();
+        isAccepted = code.scope(emitFastPath);
         isSlowPathUsed = slowPath.isUsed;
         if (isSlowPathUsed) code.br(end);
       });
@@ -151,7 +161,10 @@ class RegionCompiler {
     const { code, blockIndex } = this;
     const index = this.region.entries.indexOf(target);
     this.spend(done);
-    if (index > blockIndex) return code.br(this.labels[index]);
+    if (index > blockIndex) {
+      code.br(this.labels[index]);
+      return;
+    }
     if (index >= 0) {
       if (index < blockIndex) code.set(this.entry, index);
       code.br(index < blockIndex ? this.exits.dispatch : this.labels[index], i32.gt_s(this.fuel, 0));
@@ -169,5 +182,5 @@ class RegionCompiler {
 }
 
 /** For the mode that the Cpu is in. */
-export const compileRegion = (cpu: Cpu, region: Region): Routine =>
-  compileRoutine(regionSignature, (code, entry) => new RegionCompiler(cpu, region, code, entry).emitFunction());
+export const compileRegion = (cpu: Cpu, region: Region, probe?: Probe): Routine =>
+  compileRoutine(regionSignature, (code, entry) => new RegionCompiler(cpu, region, code, entry, probe).emitFunction());

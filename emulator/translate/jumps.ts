@@ -4,7 +4,6 @@ import { regionSignature } from './compile.js';
 import { emitSettle } from './flags.js';
 import { helper, type Routine } from './routine.js';
 import { scratch } from './scratch.js';
-import { callThroughTable } from './wasm/module.js';
 import { i32, i64 } from './wasm/scalar.js';
 
 /** Where an address is entered: a function of the table, and the number of one of its entries. */
@@ -40,7 +39,7 @@ export const dispatcher = (): Routine =>
     const address = code.local('i64');
     code.block((stop) =>
       code.loop((again) => {
-        code.set(address, callThroughTable(code, i32.load16_u(at, line.index), [i32.load16_u(at, line.entry)]));
+        code.set(address, code.callIndirect(i32.load16_u(at, line.index), i32.load16_u(at, line.entry)));
         const hash = i32.shr_u(i32.mul(i32.wrap_i64(address), scrambler), 32 - lineBits);
         code.set(at, i32.add(i32.mul(hash, line.bytes), scratch.jumps));
         code.br(stop, i64.ne(i64.load(at, line.address), address));

@@ -3,6 +3,7 @@
  * the same code thus warm up together, and compile it once. None of this can change a result.
  */
 import type { Cpu } from '../cpu.js';
+import type { Probe } from '../probe.js';
 import type { Range } from '../watch.js';
 import { compileRegion } from './compile.js';
 import { type Region, wordAt } from './region.js';
@@ -50,8 +51,8 @@ export class Library {
     return this.byEntry.get(cpu.pc)?.find((translation) => fits(translation, cpu, until));
   }
 
-  add(cpu: Cpu, region: Region): Translation {
-    const translation = { region, ranges: rangesOf(region), routine: compileRegion(cpu, region) };
+  add(cpu: Cpu, region: Region, probe?: Probe): Translation {
+    const translation = { region, ranges: rangesOf(region), routine: compileRegion(cpu, region, probe) };
     if (this.byEntry.size > addressLimit) this.byEntry.clear();
     for (const entry of region.entries) {
       this.byEntry.set(entry, [translation, ...(this.byEntry.get(entry) ?? [])].slice(0, variantLimit));
@@ -90,8 +91,8 @@ export const modeOf = (cpu: Cpu): number =>
   (cpu.isStreaming ? 2 : 0) +
   (cpu.isZaEnabled ? 1 : 0);
 
-export function libraryFor(cpu: Cpu): Library {
-  const key = `${[...cpu.profile.features].sort()} ${modeOf(cpu)}`;
+export function libraryFor(cpu: Cpu, probe?: Probe): Library {
+  const key = `${[...cpu.profile.features].sort()} ${modeOf(cpu)} ${probe?.kind}`;
   const library = libraries.get(key) ?? new Library(libraries.size + 1);
   libraries.set(key, library);
   return library;

@@ -1,7 +1,8 @@
 /** Runs one Cpu: cold code on the exact path, and hot code as translations, which it drops when their code changes. */
 import type { Cpu } from '../cpu.js';
+import { type Probe, stepPast } from '../probe.js';
 import { type Decoded, step } from '../step.js';
-import { exactPath, handedOver } from './compile.js';
+import { exactPath, handedOver, probeCall } from './compile.js';
 import { cacheLink, clearLinks, dispatcher, type Link, linkLimit } from './jumps.js';
 import { type Library, libraryFor, modeOf, type Translation } from './library.js';
 import { findRegion, flowOf, type History, regionLimit, wordAt } from './region.js';
@@ -38,6 +39,7 @@ class Translator {
   private readonly contexts = new Map<number, Context>();
   private context: Context;
   private instances?: Instances;
+  private probe?: Probe;
   private linked = 0;
   /** Of the memory map that the spans were last made from, or -1 if they are out of date. */
   private generation?: number;
@@ -49,7 +51,14 @@ class Translator {
   }
 
   /** Call before each run, as no translation may run through the address where it is to stop. */
-  prepare({ until }: Bounds): void {
+  prepare({ until }: Bounds, probe?: Probe): void {
+    const isSameKind = probe?.kind === this.probe?.kind;
+    this.probe = probe;
+    if (!isSameKind) {
+      this.unlinkAll();
+      this.contexts.clear();
+      this.context = this.contextFor(modeOf(this.cpu));
+    }
     if (until !== undefined && this.cpu.memory.watch.overlaps(until, until + 1)) this.unlinkAll();
   }
 
@@ -65,7 +74,7 @@ class Translator {
   }
 
   private contextFor(mode: number): Context {
-    const context = this.contexts.get(mode) ?? { mode, library: libraryFor(this.cpu), links: new Map() };
+    const context = this.contexts.get(mode) ?? { mode, library: libraryFor(this.cpu, this.probe), links: new Map() };
     this.contexts.set(mode, context);
     return context;
   }
@@ -73,11 +82,11 @@ class Translator {
   private interpretBlock({ until, end }: Bounds): void {
     const { cpu } = this;
     const start = cpu.pc;
-    let decoded = step(cpu);
+    let decoded = stepPast(cpu, this.probe);
     const { word } = decoded;
     let heat = 1 + extraHeatOf(decoded);
     while (!flowOf(decoded) && cpu.pc !== until && cpu.executed < end && !cpu.stopRequested) {
-      decoded = step(cpu);
+      decoded = stepPast(cpu, this.probe);
       heat += extraHeatOf(decoded);
     }
     this.context.library.warm(start, word, heat);
@@ -108,7 +117,7 @@ class Translator {
       if (links.has(address) || cpu.memory.watch.overlaps(address, address + 4)) return 'translated';
       return isEager || library.heatAt(cpu, address) > 0 ? 'seen' : 'unseen';
     });
-    return region.entries.length > 0 ? library.add(cpu, region) : undefined;
+    return region.entries.length > 0 ? library.add(cpu, region, this.probe) : undefined;
   }
 
   private unlinkAll(): void {
@@ -127,6 +136,7 @@ class Translator {
     if (!this.instances) {
       this.instances = new Instances(this.cpu.store.wasm);
       this.instances.supply(exactPath, (pc: number, fuel: number) => this.stepExactly(pc, fuel));
+      this.instances.supply(probeCall, (pc: number, word: number) => this.probe?.before(pc, word));
     }
     return this.instances;
   }

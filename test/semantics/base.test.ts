@@ -6,12 +6,12 @@ import { systemId } from '../../isa/forms/base/system-names.js';
 import { codeAddress, dataAddress, type MachineOptions, machineWith, trapOf } from '../support/machine.js';
 
 describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
-  function after(program: string, options?: MachineOptions) {
+  function outcome(program: string, options?: MachineOptions) {
     const { cpu, until } = machineWith(program, options);
     const trap = trapOf(() => run(cpu, { until, fastPaths }));
     return { cpu, trap, x: (...registers: number[]) => registers.map((register) => cpu.x(register)) };
   }
-  const isTaken = (setup: string, branch: string) => after(`${setup}; ${branch} 1f; mov x9, #1; 1:`).cpu.x(9) === 0n;
+  const isTaken = (setup: string, branch: string) => outcome(`${setup}; ${branch} 1f; mov x9, #1; 1:`).cpu.x(9) === 0n;
 
   // Bit i is whether the condition holds when NZCV is i.
   test.each(
@@ -38,7 +38,7 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
   });
 
   test('calls link, and blr reads x30 before it writes it', () => {
-    const { x } = after('bl 1f; udf #0; 1: mov x1, x30; adr x30, 2f; blr x30; udf #0; 2:');
+    const { x } = outcome('bl 1f; udf #0; 1: mov x1, x30; adr x30, 2f; blr x30; udf #0; 2:');
     expect(x(1, 30)).toEqual([BigInt(codeAddress + 4), BigInt(codeAddress + 20)]);
   });
 
@@ -46,7 +46,7 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
     ['adr x1, #2; br x1', 'alignment', codeAddress + 2],
     ['ret x0', 'permission', dataAddress],
     ['ret', 'unmapped', 0],
-  ])('%s faults at its target', (program, kind, pc) => expect(after(program).trap).toMatchObject({ kind, pc }));
+  ])('%s faults at its target', (program, kind, pc) => expect(outcome(program).trap).toMatchObject({ kind, pc }));
 
   test.each([
     ['ldxr x1, [x0]', 0n],
@@ -56,12 +56,12 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
     ['add x4, x0, #8; ldxr x1, [x4]', 1n],
     ['ldxr x1, [x0]; stxr w3, xzr, [x0]', 1n],
   ])('after %s, an exclusive store gives %i', (before, status) => {
-    const { x } = after(`mov x2, #7; ${before}; stlxr w3, x2, [x0]; ldr x5, [x0]`);
+    const { x } = outcome(`mov x2, #7; ${before}; stlxr w3, x2, [x0]; ldr x5, [x0]`);
     expect(x(3, 5)).toEqual([status, status ? 0n : 7n]);
   });
 
   test('exclusive pairs and bytes move only their own bits', () => {
-    const { x } = after(`
+    const { x } = outcome(`
       mov x1, #-2; mov x2, #5; ldxp w3, w4, [x0]; stxp w5, w1, w2, [x0]
       ldxrb w3, [x0]; stxrb w5, w2, [x0]; ldaxp x6, x7, [x0]; stlxp w5, x2, x1, [x0]; ldp x8, x9, [x0]`);
     expect(x(3, 6, 7, 8, 9)).toEqual([0xfen, 0x5ffffff05n, 0n, 5n, 2n ** 64n - 2n]);
@@ -70,12 +70,12 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
   test.each(['ldxr x1, [x0]', 'ldar x1, [x0]', 'stlr x1, [x0]', 'ldadd x1, x2, [x0]', 'casp w2, w3, w4, w5, [x0]'])(
     '%s may be unaligned, but only inside 16 bytes',
     (access) => {
-      expect(after(`add x0, x0, #7; ${access}`).trap).toBeUndefined();
-      expect(after(`add x0, x0, #9; ${access}`).trap?.kind).toBe('alignment');
+      expect(outcome(`add x0, x0, #7; ${access}`).trap).toBeUndefined();
+      expect(outcome(`add x0, x0, #9; ${access}`).trap?.kind).toBe('alignment');
     },
   );
 
-  test('SP need not be aligned', () => expect(after('add sp, x0, #3; stp x0, x1, [sp]').trap).toBeUndefined());
+  test('SP need not be aligned', () => expect(outcome('add sp, x0, #3; stp x0, x1, [sp]').trap).toBeUndefined());
 
   test.each([
     ['nzcv', 0xf0000000n],
@@ -85,11 +85,11 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
     ['tpidr_el0', 2n ** 64n - 1n],
     ['tpidr2_el0', 2n ** 64n - 1n],
   ])('%s keeps only its own bits', (name, bits) => {
-    expect(after(`mov x1, #-1; msr ${name}, x1; mrs x2, ${name}`).x(2)).toEqual([bits]);
+    expect(outcome(`mov x1, #-1; msr ${name}, x1; mrs x2, ${name}`).x(2)).toEqual([bits]);
   });
 
   test('the counter counts instructions', () => {
-    expect(after('nop; mrs x1, cntvct_el0; nop; nop; mrs x2, cntvct_el0').x(1, 2)).toEqual([1n, 4n]);
+    expect(outcome('nop; mrs x1, cntvct_el0; nop; nop; mrs x2, cntvct_el0').x(1, 2)).toEqual([1n, 4n]);
   });
 
   test('dc zva clears the block that DCZID_EL0 states', () => {
@@ -103,7 +103,7 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
   test('a mode switch resets its own state, and only if the mode changes', () => {
     const filled = 'smstart; mov z0.b, #1; ptrue p0.b; mov za0h.b[w12, 0], p0/m, z0.b; msr fpsr, xzr';
     const stateAfter = (switches: string) => {
-      const { cpu } = after(`${filled}; ${switches}`);
+      const { cpu } = outcome(`${filled}; ${switches}`);
       return [cpu.z(0)[0], cpu.p(0)[0], cpu.za[0], cpu.fpsr];
     };
     expect(stateAfter('smstart')).toEqual([1, 255, 1, 0]);
@@ -114,14 +114,14 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
 
   test.each(['svc #0', 'hvc #0', 'hlt #0', 'udf #1', 'mrs x1, midr_el1', 'msr tpidrro_el0, x1', 'msr daifset, #2'])(
     'without an environment, %s is undefined',
-    (text) => expect(after(text).trap).toMatchObject({ kind: 'undefined', pc: codeAddress }),
+    (text) => expect(outcome(text).trap).toMatchObject({ kind: 'undefined', pc: codeAddress }),
   );
 
   test.each(['smstart', 'mrs x1, svcr', 'msr tpidr2_el0, x1'])('without SME, %s is undefined', (text) =>
-    expect(after(text, { cpu: 'sme-sme' }).trap?.kind).toBe('undefined'),
+    expect(outcome(text, { cpu: 'sme-sme' }).trap?.kind).toBe('undefined'),
   );
 
-  test('brk is a breakpoint', () => expect(after('brk #1').trap?.kind).toBe('breakpoint'));
+  test('brk is a breakpoint', () => expect(outcome('brk #1').trap?.kind).toBe('breakpoint'));
 
   test('the environment gets what is not the business of the core', () => {
     const { cpu, until } = machineWith(`

@@ -1,5 +1,6 @@
 /** The body of one WebAssembly function: locals, statements and structured control. */
 import { type Expression, expressionOf, node, type Operand, unsignedBytes, type ValueType } from './expression.js';
+import { i32 } from './scalar.js';
 
 export interface Signature {
   readonly parameters: readonly ValueType[];
@@ -17,8 +18,10 @@ export interface Label {
   isUsed: boolean;
 }
 
-const opcodes = { block: 2, loop: 3, if: 4, else: 5, end: 11, br: 12, brIf: 13, brTable: 14, return: 15, call: 16 };
-const localOpcodes = { get: 0x20, set: 0x21 };
+const opcodes = {
+  ...{ block: 2, loop: 3, if: 4, else: 5, end: 11, br: 12, brIf: 13, brTable: 14, return: 15 },
+  ...{ call: 16, callIndirect: 17, get: 32, set: 33 },
+};
 const noResult = 0x40;
 
 export class Code<Callee extends Signature = Signature> {
@@ -27,6 +30,7 @@ export class Code<Callee extends Signature = Signature> {
   readonly parameters: readonly Local[];
   /** The functions that it calls, which its module imports. */
   readonly callees: Callee[] = [];
+  usesTable = false;
   /** How many blocks, loops and ifs are open. */
   depth = 0;
   private readonly taken: Local[] = [];
@@ -39,7 +43,7 @@ export class Code<Callee extends Signature = Signature> {
   /** A local that lasts for the whole function. */
   local(type: ValueType): Local {
     const index = this.locals.length;
-    const local = { ...node(type, [localOpcodes.get, ...unsignedBytes(index)]), type, index };
+    const local = { ...node(type, [opcodes.get, ...unsignedBytes(index)]), type, index };
     this.locals.push(local);
     return local;
   }
@@ -63,7 +67,7 @@ export class Code<Callee extends Signature = Signature> {
 
   set(local: Local, value: Operand): void {
     this.do(expressionOf(value, local.type));
-    this.bytes.push(localOpcodes.set, ...unsignedBytes(local.index));
+    this.bytes.push(opcodes.set, ...unsignedBytes(local.index));
   }
 
   /** Evaluates what leaves no value: a store, or a call without a result. */
@@ -79,6 +83,12 @@ export class Code<Callee extends Signature = Signature> {
     return node(callee.result, [opcodes.call, ...unsignedBytes(this.callees.indexOf(callee))], values);
   }
 
+  /** As `call`, for a function of the table, which must have this one's signature. */
+  callIndirect(index: Expression, ...operands: Expression[]): Expression {
+    this.usesTable = true;
+    return node(this.signature.result, [opcodes.callIndirect, 0, 0], [...operands, index]);
+  }
+
   block(body: (end: Label) => void): void {
     this.close(body, this.open(opcodes.block));
   }
@@ -90,12 +100,11 @@ export class Code<Callee extends Signature = Signature> {
 
   /** Runs the body for an i32 of 0, `step`, … below `end`, and at least once. */
   count(end: Operand, step: number, body: (index: Local) => void): void {
-    const index = this.let(expressionOf(0, 'i32'));
-    const [add, below] = [0x6a, 0x49];
+    const index = this.let(i32.const(0));
     this.loop((again) => {
       body(index);
-      this.set(index, node('i32', [add], [index, expressionOf(step, 'i32')]));
-      this.br(again, node('i32', [below], [index, expressionOf(end, 'i32')]));
+      this.set(index, i32.add(index, step));
+      this.br(again, i32.lt_u(index, end));
     });
   }
 

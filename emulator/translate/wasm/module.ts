@@ -3,7 +3,7 @@
  * from the module ''; it exports the function as `run`.
  */
 import type { Code, Signature } from './code.js';
-import { type Expression, node, typeCodes, unsignedBytes } from './expression.js';
+import { typeCodes, unsignedBytes } from './expression.js';
 
 const sized = (bytes: readonly number[]): number[] => unsignedBytes(bytes.length).concat(bytes);
 const list = (items: readonly (readonly number[])[]): number[] => unsignedBytes(items.length).concat(...items);
@@ -16,17 +16,14 @@ const functionType = ({ parameters, result }: Signature): number[] => [
   ...sized(result ? [typeCodes[result]] : []),
 ];
 
-/** Calls a function of the table, which must have the caller's own signature. */
-export const callThroughTable = (code: Code, index: Expression, operands: readonly Expression[]): Expression =>
-  node(code.signature.result, [0x11, 0, 0], [...operands, index]);
-
 export function encodeModule(code: Code): Uint8Array<ArrayBuffer> {
   const { signature, callees } = code;
   const [magic, unreachable, end] = [[0, 0x61, 0x73, 0x6d, 1, 0, 0, 0], 0, 11];
   const locals = code.locals.slice(signature.parameters.length).map(({ type }) => [1, typeCodes[type]]);
   const imports = [
     [0, ...name('memory'), 2, 0, 0],
-    [0, ...name('table'), 1, 0x70, 0, 0],
+    // An engine may copy a table into every instance that imports it, and keep them all alive.
+    ...(code.usesTable ? [[0, ...name('table'), 1, 0x70, 0, 0]] : []),
     ...callees.map((_, index) => [0, ...name(String(index)), 0, ...unsignedBytes(index + 1)]),
   ];
   return Uint8Array.from(
