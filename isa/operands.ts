@@ -108,17 +108,12 @@ export function expandFloatImmediate(code: number): number {
   return (code & 128 ? -1 : 1) * (1 + (code & 15) / 16) * 2 ** exponent;
 }
 
-export function readFloat(scanner: Scanner): number | undefined {
-  const match = scanner.take(/[-+]?\d+\.?\d*(?:e[-+]?\d+)?(?!\w)/iy);
-  return match && Number(match[0]);
-}
-
 const float8: OperandKind = {
   print: (code) => expandFloatImmediate(code).toFixed(8),
   parse(scanner) {
     const encoded = scanner.take(/0x[\da-f]+/iy);
     if (encoded) return Number(encoded[0]);
-    const value = readFloat(scanner);
+    const value = scanner.float();
     if (value === undefined) return undefined;
     for (let code = 0; code < 256; code++) if (expandFloatImmediate(code) === value) return code;
     throw new OperandError('expected ±n/16 × 2^r, with n from 16 to 31 and r from -3 to 4');

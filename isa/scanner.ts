@@ -45,11 +45,17 @@ export class Scanner {
     return match;
   }
 
-  /** Takes lower-case text as a syntax writes it. A `#` may be left out. */
+  /** Takes lower-case text as a syntax writes it. A `#` may be left out, and a number written in any way. */
   literal(expected: string): boolean {
     for (let i = 0; i < expected.length; i++) {
       const character = expected[i];
       const code = expected.charCodeAt(i);
+      if (code >= 48 && code <= 57 && punctuation[expected.charCodeAt(i - 1)] === 1) {
+        const [number] = /^[\d.]+/.exec(expected.slice(i)) as RegExpExecArray;
+        if (!this.number(number)) return false;
+        i += number.length - 1;
+        continue;
+      }
       const isPunctuation = punctuation[code] === 1;
       if (isPunctuation) this.skipSpace();
       if (lowerCase(this.text.charCodeAt(this.position)) === code) this.position++;
@@ -59,6 +65,19 @@ export class Scanner {
       if (isPunctuation) this.skipSpace();
     }
     return true;
+  }
+
+  /** Takes any way to write this number. */
+  private number(expected: string): boolean {
+    const start = this.position;
+    if (Object.is(expected.includes('.') ? this.float() : this.integer(), Number(expected))) return true;
+    this.position = start;
+    return false;
+  }
+
+  float(): number | undefined {
+    const match = this.take(/[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?!\w)/iy);
+    return match && Number(match[0]);
   }
 
   /** A name such as `mul3` or `pldl1keep`, in lower case. */

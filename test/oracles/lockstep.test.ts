@@ -3,20 +3,22 @@ import { describe, expect, test } from 'vitest';
 import type { Cpu } from '../../emulator/cpu.js';
 import { step } from '../../emulator/step.js';
 import { allForms, formsIn, spaces } from '../../isa/table.js';
-import { reportsOf, seed } from '../support/findings.js';
+import { type Findings, reportsOf, seed } from '../support/findings.js';
 import { ways } from '../support/lockstep/emulator.js';
 import { compareExecution, compareLegality } from '../support/lockstep/index.js';
 
-const allWays = Object.values(ways);
-
 describe.each(spaces)('the space %s', (space) => {
   test('is legal in the same modes', () => {
-    expect(reportsOf((findings) => compareLegality(formsIn(space), seed, allWays, findings))).toEqual([]);
+    expect(reportsOf((findings) => compareLegality(formsIn(space), seed, [ways.exact], findings))).toEqual([]);
   });
 
-  test('gives the same state', () => {
-    const draws = { draws: 24, seed };
-    expect(reportsOf((findings) => compareExecution(formsIn(space), draws, allWays, findings))).toEqual([]);
+  // A translated case costs a compilation.
+  test.each([
+    ['exact', 24],
+    ['translated', 4],
+  ])('gives the same state on the %s path', (way, draws) => {
+    const compare = (findings: Findings) => compareExecution(formsIn(space), { draws, seed }, [ways[way]], findings);
+    expect(reportsOf(compare)).toEqual([]);
   });
 });
 

@@ -71,7 +71,7 @@ const llvmIsLax: readonly RegExp[] = [
   // It keeps only the low bits of these immediates, and the low 32 of some others.
   /^ext v/,
   /^([su]cvtf|fcvtz[su]) .*\b[wx](\d+|zr),.* #/,
-  /#-?\d{10}/,
+  /[#[]-?\d{10}/,
   // The zero register's number stands for an immediate step here.
   /^(ld|st)[1-4]r? .*\], x31$/,
 ];
@@ -108,7 +108,7 @@ function spellingTexts({ form, fields }: Instruction): string[] {
 
 /** The text with one number or element size changed, which often takes it just out of range. */
 function nearMiss(text: string, random: Random): string {
-  const places = [...text.matchAll(/(?<=\s.*)(?:-?(?<![\d.])(?:0x[\da-f]+|\d+)(?!\.\d)|(?<=\.\d*)[bhsdq]\b)/g)];
+  const places = [...text.matchAll(/(?<=\s.*)(?:-?(?<![\d.])(?:0x[\da-f]+|\d+)(?!\.?\d)|(?<=\.\d*)[bhsdq]\b)/g)];
   if (places.length === 0) return text;
   const { 0: written, index } = random.pick(places);
   const change = (): string | bigint => {
@@ -118,6 +118,28 @@ function nearMiss(text: string, random: Random): string {
     return random.pick([number + 1n, number - 1n, 2n * number, -number, number + power, power, power - 1n]);
   };
   return text.slice(0, index) + change() + text.slice(index + written.length);
+}
+
+const habits: readonly ((text: string) => string)[] = [
+  (text) => text.toUpperCase(),
+  (text) => text.replaceAll('#', ''),
+  (text) => text.replace(/ *([,{}]| - ) */g, (gap) => gap.trim()).replace(/^[\w.]+/, '$&\t'),
+  (text) => text.replace(/[,[\]/]/g, ' $& '),
+  (text) => text.replace(/(?<=[#[ ]-?)\d+(?![.\w])/g, (number) => `0x${BigInt(number).toString(16)}`),
+  (text) => text.replace(/(?<=[#[])-?\d+(?![.\w])/g, '(3 + $& - 3)'),
+  (text) => text.replace(/(?<=, )\d+(?=[\],])/g, '#$&'),
+  (text) => text.replace(/#-?\d+\.\d+/, (number) => `#${Number(number.slice(1))}`),
+  (text) => text.replace(/\{ (\S+),(?: \S+,)* (\S+) \}/g, '{$1-$2}'),
+];
+
+/** Whatever way of writing LLVM takes, we take too. We may take more. */
+function compareHabits(texts: readonly string[], findings: Findings): void {
+  llvmAssemble(texts).forEach((theirs, index) => {
+    if (typeof theirs === 'string') return;
+    const ours = ourWord(texts[index]);
+    findings.checked++;
+    if (ours !== theirs) findings.add(texts[index], () => `we read ${show(ours)}, LLVM ${show(theirs)}`);
+  });
 }
 
 export interface Draws {
@@ -131,6 +153,7 @@ const withOneBitFlipped = (word: number, random: Random): number => (word ^ (1 <
 export function compareRows(forms: readonly Form[], { draws, seed }: Draws, findings: Findings): void {
   const words = new Set<number>();
   const texts = new Set<string>();
+  const rewritten: string[] = [];
   for (const form of forms) {
     const random = new Random('rows', seed, form.row.bits);
     const instructions = drawInstructions(form, draws, random);
@@ -143,6 +166,8 @@ export function compareRows(forms: readonly Form[], { draws, seed }: Draws, find
       if (decode(neighbour)) words.add(neighbour);
       const printed = printInstruction(instruction);
       const spellings = spellingTexts(instruction);
+      const plain = random.pick([printed, ...spellings]);
+      rewritten.push(random.pick(habits.map((habit) => habit(plain)).filter((text) => text !== plain)));
       for (const text of [...spellings, nearMiss(random.pick([printed, ...spellings]), random)]) {
         if (text !== printed) texts.add(text);
       }
@@ -150,6 +175,7 @@ export function compareRows(forms: readonly Form[], { draws, seed }: Draws, find
   }
   compareWords(words, findings);
   compareTexts(texts, findings);
+  compareHabits(rewritten, findings);
 }
 
 /** Words under the masks of LLVM's own list, which owe nothing to our table. */

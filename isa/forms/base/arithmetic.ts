@@ -37,7 +37,7 @@ const looseImmediate = (sign: number): Alias['view'] => ({
     const amount = sign * imm * 4096 ** shift;
     const isShifted = shift === 1 || amount > 4095;
     const stored = isShifted ? amount / 4096 : amount;
-    if (shift <= 1 && Number.isInteger(stored) && stored >= 0 && stored <= 4095)
+    if ((shift === 0 || shift === 1) && Number.isInteger(stored) && stored >= 0 && stored <= 4095)
       return { imm: stored, shift: +isShifted };
     throw new OperandError('operand out of range: expected 0 to 4095, or that shifted left by 12');
   },

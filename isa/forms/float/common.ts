@@ -1,5 +1,5 @@
 /** Operands and opcode tables that the scalar, Neon, SVE and SME2 floating-point rows share. */
-import { type OperandKind, readFloat } from '../../operands.js';
+import type { OperandKind } from '../../operands.js';
 import type { Alias } from '../../row.js';
 import { OperandError } from '../../scanner.js';
 import { type LaneShape, type LaneSource, zn } from '../lanes.js';
@@ -10,7 +10,7 @@ import type { Conversion, FloatType, IntegralRounding, MultiplyAdd, NumberType }
 const constant: OperandKind = {
   print: (choice, values) => values[choice],
   parse(scanner, values) {
-    const written = readFloat(scanner);
+    const written = scanner.float();
     if (written === undefined) return undefined;
     const choice = values.findIndex((value) => Object.is(Number(value), written));
     if (choice < 0) throw new OperandError(`expected ${values.join(' or ')}`);

@@ -47,7 +47,7 @@ function immediateRow(
   ];
   const isByte = element === B;
   if (!isByte && predication !== 'zero') {
-    aliases.push({ asm: `fmov ${target}, #0(.0)`, fixed: { imm: 0, shift: 0 }, when: false });
+    aliases.push({ asm: `fmov ${target}, #0.0`, fixed: { imm: 0, shift: 0 }, when: false });
   }
   return {
     bits: `${opcode} ${isByte ? '0' : 'shift[3]'} imm:8s zd:5`,

@@ -57,6 +57,8 @@ later:	add	x0, x0, step
 .Lfar:	SMSTART
 	FMOPA	ZA0.S, P0/M, P1/M, Z0.S, Z1.S
 	ld1w	{z0.s-z3.s},pn8/z,[x0,x1,lsl 2]
+	ld1d	z0.d, p0/z, [x0, x1, lsl #step + 1]
+	shll	v0.4s, v1.4h, #0x10
 	.inst	0xd503467f, 0xd65f03c0
 
 	.section .rodata, "a"
