@@ -1,5 +1,4 @@
-#!/usr/bin/env node
-/** The `zatile` command. */
+/** Reads the command line of `zatile`, and runs the command that it names. */
 import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { commands } from './commands/index.js';
@@ -9,7 +8,7 @@ import { complain, stderr, stdout } from './terminal.js';
 
 const helpWidth = 100;
 
-async function main(args: readonly string[]): Promise<void> {
+async function run(args: readonly string[], wanted: string): Promise<void> {
   const program = new Command('zatile')
     .description(manifest.description)
     .version(manifest.version)
@@ -24,7 +23,6 @@ async function main(args: readonly string[]): Promise<void> {
     })
     .showHelpAfterError("Run 'zatile --help' for the commands.")
     .addHelpText('after', examples('zatile exec --svl 256 ./program', 'zatile help exec'));
-  const wanted = args[0] === 'help' || args[0] === '--' ? args[1] : args[0];
   for (const [name, { summary, load }] of Object.entries(commands)) {
     const command = program.command(name).summary(summary).description(summary);
     if (name === wanted)
@@ -34,11 +32,18 @@ async function main(args: readonly string[]): Promise<void> {
   stdout.flush();
 }
 
-main(process.argv.slice(2))
-  .catch((error: unknown) => {
-    process.exitCode = report(error);
-  })
-  .catch(() => {
-    // Even standard error cannot be written.
+/** `wanted` is the command that the arguments name. Sets the exit status, and tells whether the command ran to its end. */
+export async function main(args: readonly string[], wanted: string): Promise<boolean> {
+  try {
+    await run(args, wanted);
+    return true;
+  } catch (error) {
     process.exitCode = exitStatus.badInput;
-  });
+    try {
+      process.exitCode = report(error);
+    } catch {
+      // Even standard error cannot be written.
+    }
+    return false;
+  }
+}

@@ -4,39 +4,95 @@
  *   npx tsx scripts/build.ts [--no-types]
  */
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { type BuildOptions, build, type OutputFile } from 'esbuild';
+import { type BuildOptions, build, type OutputFile, type Plugin } from 'esbuild';
+import { commands } from '../cli/commands/index.js';
+import { indexOf } from '../isa/indexed-decoder.js';
+import { spaces } from '../isa/table.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
 
-const bundles: readonly BuildOptions[] = [
-  { entryPoints: { cli: 'cli/main.ts' }, platform: 'node', splitting: true, chunkNames: 'chunks/[name]-[hash]' },
+const library: readonly BuildOptions[] = [
   // For this platform a `node:` import is an error, which keeps the library fit for browsers.
   { entryPoints: { index: 'driver/index.ts' }, platform: 'browser', packages: 'bundle', external: ['ohm-js'] },
-  { entryPoints: { node: 'driver/node.ts' }, platform: 'node' },
+  { entryPoints: { node: 'driver/node.ts' } },
 ];
 
-async function bundle(options: BuildOptions): Promise<OutputFile[]> {
-  const shared = { absWorkingDir: root, outdir: dist, bundle: true, target: 'es2023' };
-  return (await build({ ...shared, format: 'esm', packages: 'external', ...options, write: false })).outputFiles;
+async function bundle(options: BuildOptions): Promise<OutputFile> {
+  const shared = { absWorkingDir: root, outdir: dist, bundle: true, target: 'es2023', packages: 'external' } as const;
+  return (await build({ ...shared, format: 'esm', platform: 'node', ...options, write: false })).outputFiles[0];
+}
+
+/** Leaves the other commands out of a command's script. */
+const onlyCommand = (name: string): Plugin => ({
+  name: 'only-command',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /./ }, ({ importer, kind, path }) => {
+      const isCommand = kind === 'dynamic-import' && importer === join(root, 'cli/commands/index.ts');
+      return isCommand && path !== `./${name}.js` ? { external: true } : undefined;
+    }),
+});
+
+function indexedTableSource(): string {
+  const index = spaces.map((space) => {
+    const text = Buffer.from(Int32Array.from(indexOf(space)).buffer).toString('base64');
+    return `${space}: new Int32Array(new Uint8Array(Buffer.from('${text}', 'base64')).buffer)`;
+  });
+  return `import { indexedDecoder } from './indexed-decoder.js';
+    export * from './table.ts';
+    export const decode = indexedDecoder({ ${index.join(', ')} });`;
+}
+
+/** Puts the indexed decoder in the place of the table's own. */
+const indexedTable: Plugin = {
+  name: 'indexed-table',
+  setup({ onResolve, onLoad }) {
+    const [namespace, isa] = ['indexed', join(root, 'isa')];
+    onResolve({ filter: /table\.js$/ }, ({ resolveDir, path }) =>
+      join(resolveDir, path) === join(isa, 'table.js') ? { namespace, path: 'table' } : undefined,
+    );
+    onLoad({ filter: /./, namespace }, () => ({ contents: indexedTableSource(), resolveDir: isa }));
+  },
+};
+
+/** CommonJS, as Node 20 can keep the compiled code of a script but not of a module. See cli/launcher.ts. */
+const bundleCommand = (name: string): Promise<OutputFile> =>
+  bundle({
+    entryPoints: ['cli/main.ts'],
+    entryNames: `chunks/${name || 'main'}-[hash]`,
+    outExtension: { '.js': '.cjs' },
+    format: 'cjs',
+    packages: 'bundle',
+    external: ['ohm-js'],
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: "'use strict';" },
+    footer: { js: `/* This includes Commander.\n\n${readFileSync(join(root, 'node_modules/commander/LICENSE'))}*/` },
+    plugins: [onlyCommand(name), ...(name === 'exec' ? [indexedTable] : [])],
+  });
+
+async function bundleCommandLine(): Promise<OutputFile[]> {
+  const names = ['', ...Object.keys(commands)];
+  const chunks = await Promise.all(names.map(bundleCommand));
+  const scripts = JSON.stringify(Object.fromEntries(names.map((name, index) => [name, basename(chunks[index].path)])));
+  return [...chunks, await bundle({ entryPoints: { cli: 'cli/launcher.ts' }, define: { scripts } })];
 }
 
 /** Each file changes at one stroke, so a build does not break a command that is running. */
 function install(files: readonly OutputFile[]): void {
-  const isChunk = ({ path }: OutputFile): number => Number(dirname(path) !== dist);
-  for (const { path, contents, text } of files.toSorted((a, b) => isChunk(b) - isChunk(a))) {
+  for (const { path, contents, text } of files) {
     const temporary = join(dist, `.${process.pid}.tmp`);
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(temporary, contents, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     renameSync(temporary, path);
   }
   const chunks = readdirSync(join(dist, 'chunks')).map((name) => join(dist, 'chunks', name));
-  for (const chunk of chunks) if (!files.some(({ path }) => path === chunk)) rmSync(chunk, { force: true });
+  for (const chunk of chunks) if (!files.some(({ path }) => chunk.startsWith(path))) rmSync(chunk, { force: true });
 }
 
 /** Checking them is the job of `npm run typecheck`. */
@@ -50,5 +106,5 @@ function emitTypes(): void {
 }
 
 const { values } = parseArgs({ options: { 'no-types': { type: 'boolean' } } });
-install((await Promise.all(bundles.map(bundle))).flat());
+install((await Promise.all([bundleCommandLine(), ...library.map(bundle)])).flat());
 if (!values['no-types']) emitTypes();

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 
 interface Entry {
   readonly summary: string;
-  /** `define` adds the arguments, options and action. The action may set `process.exitCode`. */
+  /** The file has the name of the command. `define` adds the arguments, options and action. The action may set `process.exitCode`. */
   readonly load: () => Promise<{ define(command: Command): void }>;
 }
 

@@ -1,0 +1,58 @@
+#!/usr/bin/env node
+/**
+ * Starts `zatile`. Each command is one script, and what V8 compiles of it is kept beside it for the next start, as
+ * Python keeps bytecode. Where that folder cannot be written, every start compiles.
+ */
+import { createRequire } from 'node:module';
+
+/** The build supplies the script of each command, and under '' the one for none. A name has a hash of the contents. */
+declare const scripts: Readonly<Record<string, string>>;
+
+// Importing a built-in module evaluates all of its lazy parts, which `require` leaves alone.
+const load = createRequire(import.meta.url);
+const fs: typeof import('node:fs') = load('node:fs');
+const { Script }: typeof import('node:vm') = load('node:vm');
+
+/** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
+const childProcess = new Proxy({}, { get: (_, name) => load('node:child_process')[name] });
+
+function readCache(path: string): Buffer | undefined {
+  try {
+    return fs.readFileSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function writeCache(path: string, contents: () => Buffer): void {
+  const temporary = `${path}.${process.pid}`;
+  try {
+    const descriptor = fs.openSync(temporary, 'w');
+    fs.writeFileSync(descriptor, contents());
+    fs.fsyncSync(descriptor);
+    fs.closeSync(descriptor);
+    fs.renameSync(temporary, path);
+  } catch {
+    if (fs.existsSync(temporary)) fs.rmSync(temporary);
+  }
+}
+
+const args = process.argv.slice(2);
+const wanted = args[0] === 'help' || args[0] === '--' ? args[1] : args[0];
+const name = Object.hasOwn(scripts, wanted) ? wanted : '';
+const filename = load.resolve(`./chunks/${scripts[name]}`);
+const cachePath = `${filename}.${process.version}-${process.arch}.cache`;
+const cachedData = readCache(cachePath);
+const script = new Script(`(function (module, require, moduleUrl) {${fs.readFileSync(filename, 'utf8')}\n})`, {
+  filename,
+  cachedData,
+});
+const bundle = { exports: {} as typeof import('./main.js') };
+script.runInThisContext()(
+  bundle,
+  (id: string) => (id === 'node:child_process' ? childProcess : load(id)),
+  import.meta.url,
+);
+// A command that stops at its help or at a mistake has compiled little that is worth keeping.
+const ranToItsEnd = await bundle.exports.main(args, name);
+if (ranToItsEnd && (!cachedData || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
