@@ -64,7 +64,7 @@ const unsignedLoads = [i64.load8_u, i64.load16_u, i64.load32_u, i64.load];
 const signedLoads = [i64.load8_s, i64.load16_s, i64.load32_s, i64.load];
 const stores = [i64.store8, i64.store16, i64.store32, i64.store];
 const signExtensions = [i64.extend8_s, i64.extend16_s, i64.extend32_s];
-const rankOf = (size: number): number => Math.log2(size / 8);
+export const rankOf = (size: number): number => Math.log2(size / 8);
 
 const wide = (value: Expression): Expression => (value.type === 'i32' ? i64.extend_i32_u(value) : value);
 const narrow = (value: Expression): Expression => (value.type === 'i32' ? value : i32.wrap_i64(value));

@@ -44,7 +44,7 @@ function reduce(cpu: Cpu, args: ArgumentsOf<typeof integerReduce>): void {
   cpu.setLanes(args.zd, args.resultSize, [result]);
 }
 
-const expansions: Readonly<Record<Expansion, (imm: number, shift: number) => bigint>> = {
+export const expansions: Readonly<Record<Expansion, (imm: number, shift: number) => bigint>> = {
   lsl: (imm, shift) => BigInt(imm) << BigInt(shift),
   msl: (imm, shift) => (BigInt(imm + 1) << BigInt(shift)) - 1n,
   bytes: expandByteMask,

@@ -1,4 +1,4 @@
-/** The system instructions that hot loops have: hints, and reads of the thread pointer. */
+/** The system instructions that hot loops have: hints, and reads of the thread pointer and of FPCR. */
 import { hint, readSystem, regionMarkers } from '../../../isa/forms/base/operations.js';
 import { systemRegisters } from '../../../isa/forms/base/system-names.js';
 import { layout } from '../../layout.js';
@@ -10,4 +10,5 @@ export const system: readonly Emission[] = [
     readSystem,
     (e, { id, rt }) => id === systemRegisters.get('TPIDR_EL0') && e.setX(rt, e.load(0, layout.threadPointer, 64)),
   ),
+  emit(readSystem, (e, { id, rt }) => id === systemRegisters.get('FPCR') && e.setX(rt, e.constant(e.mode.fpcr))),
 ];
