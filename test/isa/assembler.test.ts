@@ -170,7 +170,8 @@ describe('errors', () => {
       } catch (error) {
         if (!(error instanceof AssemblyError)) throw error;
         expect(error.message).toMatch(/^k\.S:\d+:\d+: error: \S/);
-        expect(error.message).not.toMatch(/undefined|NaN|\[object/);
+        for (const slip of ['undefined', 'NaN', '[object'])
+          if (!text.includes(slip)) expect(error.message).not.toContain(slip);
       }
     });
     fc.assert(property, { seed: 1, numRuns: 500 });

@@ -71,7 +71,7 @@ const llvmIsLax: readonly RegExp[] = [
   // It keeps only the low bits of these immediates, and the low 32 of some others.
   /^ext v/,
   /^([su]cvtf|fcvtz[su]) .*\b[wx](\d+|zr),.* #/,
-  /[#[]-?\d{10}/,
+  /\b\d{10}\b/,
   // The zero register's number stands for an immediate step here.
   /^(ld|st)[1-4]r? .*\], x31$/,
 ];

@@ -6,16 +6,16 @@ export interface ToolOutput {
   readonly stderr: string;
 }
 
-/** Throws unless the tool ends with one of `statuses`. */
+/** Throws unless the tool ends with one of `statuses`, which may be signals. */
 export function runTool(
   command: string,
   args: readonly string[],
   input: string | Uint8Array = '',
-  statuses = [0],
+  statuses: readonly (number | NodeJS.Signals | null)[] = [0],
 ): ToolOutput {
   const { stdout, stderr, status, signal, error } = spawnSync(command, args, { input, maxBuffer: 2 ** 30 });
   if (!stderr) throw new Error(`cannot run ${command} (scripts/install-oracles installs it): ${error?.message}`);
-  if (status === null || !statuses.includes(status)) {
+  if (!statuses.includes(status ?? signal)) {
     throw new Error(`${command} ended with ${signal ?? status}: ${stderr.toString().slice(0, 2000)}`);
   }
   return { stdout, stderr: stderr.toString() };

@@ -1,7 +1,7 @@
 /** What the lockstep comparison leaves to directed tests, and why. */
 import { FPCR } from '../../../emulator/float/index.js';
 import type { Form } from '../../../isa/form.js';
-import type { State } from './state.js';
+import { qemuAborted, type State } from './state.js';
 
 const cannotRunAlone: readonly (readonly [operations: RegExp, reason: string])[] = [
   [/branch/i, 'it leaves the one word under test'],
@@ -93,6 +93,11 @@ const departures: readonly Departure[] = [
       return qemu.get('signal') === 0 && active.includes(true) && !active.at(-1);
     },
     reason: 'QEMU keeps the elements of a vertical slice that follow the last active one; they become zero',
+  },
+  {
+    text: /^(ld|st)1. \{za/,
+    shows: (_, qemu) => qemu.get('signal') === qemuAborted,
+    reason: 'QEMU fails an assertion when the last active element of a slice straddles an unmapped page; it faults',
   },
   {
     text: /^ld[1-4] .*\}\[/,

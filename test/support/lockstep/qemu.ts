@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { runTool } from '../tools.js';
-import { pristineWindow, State, slot } from './state.js';
+import { headerBytes, pristineWindow, qemuAborted, State, slot } from './state.js';
 
 function builtRunner(): string {
   const sources = ['runner.c', 'runner.S'].map((name) => fileURLToPath(new URL(name, import.meta.url)));
@@ -29,13 +29,19 @@ function builtRunner(): string {
 function runOn(cpu: string, states: readonly State[]): State[] {
   if (states.length === 0) return [];
   const input = Buffer.concat([pristineWindow, ...states.map(({ bytes }) => bytes)]);
-  let rest = runTool('qemu-aarch64-sme', ['-cpu', `${cpu},pauth=off`, builtRunner()], input).stdout;
-  return states.map(() => {
+  const args = ['-cpu', `${cpu},pauth=off`, builtRunner()];
+  let rest = runTool('qemu-aarch64-sme', args, input, [0, 'SIGABRT']).stdout;
+  const results: State[] = [];
+  while (results.length < states.length && rest.length >= headerBytes) {
     const after = new State(rest);
     rest = rest.subarray(after.bytes.length);
     after.padding.fill(0);
-    return after;
-  });
+    results.push(after);
+  }
+  if (results.length === states.length) return results;
+  const aborted = State.blank(states[results.length].machine);
+  aborted.set('signal', qemuAborted);
+  return [...results, aborted, ...runOn(cpu, states.slice(results.length + 1))];
 }
 
 /** The state after each one's word. */

@@ -17,7 +17,10 @@ const offsets = {
   ...{ nzcv: 0x100, fpcr: 0x104, fpsr: 0x108, svcr: 0x10c, word: 0x110, vl: 0x114, svl: 0x118 },
   ...{ hasSve: 0x11c, usesMemory: 0x120, signal: 0x124, changedStart: 0x128, changedBytes: 0x12c },
 };
-const headerBytes = 0x140;
+export const headerBytes = 0x140;
+
+/** The `signal` of a case on which QEMU itself failed an assertion. */
+export const qemuAborted = 6;
 
 /** `hasSve` chooses between the profiles `max` and `apple-m4`. */
 export interface Machine {
