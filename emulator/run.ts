@@ -1,6 +1,7 @@
 /** Runs instructions until there is a reason to stop. */
 import type { Cpu } from './cpu.js';
-import { type Decoded, step } from './step.js';
+import { type Probe, stepPast } from './probe.js';
+import type { Decoded } from './step.js';
 import { translatorOf } from './translate/translator.js';
 
 export interface RunOptions {
@@ -10,6 +11,8 @@ export interface RunOptions {
   readonly limit?: number;
   /** Called after each instruction, with the address that it had. Nothing is translated then. */
   readonly observer?: (decoded: Decoded, pc: number) => void;
+  /** Unlike an observer, it leaves the fast paths on. */
+  readonly probe?: Probe;
   /**
    * Whether hot code is translated to WebAssembly, as it is by default. For tests, `eager` translates cold code too.
    * The last few hundred instructions before the limit always take the exact path.
@@ -25,11 +28,11 @@ export interface RunResult {
 
 /** A `Trap` is thrown with the PC at its instruction, and `cpu.executed` counting all before it. */
 export function run(cpu: Cpu, options: RunOptions = {}): RunResult {
-  const { until, limit = Number.POSITIVE_INFINITY, observer, fastPaths = true } = options;
+  const { until, limit = Number.POSITIVE_INFINITY, observer, probe, fastPaths = true } = options;
   const first = cpu.executed;
   const bounds = { until, end: first + limit, isEager: fastPaths === 'eager' };
   const translator = fastPaths && !observer ? translatorOf(cpu) : undefined;
-  translator?.prepare(bounds);
+  translator?.prepare(bounds, probe);
   cpu.stopRequested = false;
   for (;;) {
     const { pc } = cpu;
@@ -39,7 +42,7 @@ export function run(cpu: Cpu, options: RunOptions = {}): RunResult {
     if (executed >= limit) return { reason: 'limit', executed };
     if (translator) translator.advance(bounds);
     else {
-      const decoded = step(cpu);
+      const decoded = stepPast(cpu, probe);
       observer?.(decoded, pc);
     }
   }
