@@ -23,10 +23,11 @@ export function decodeWord(word: number): Decoded | undefined {
   if (decoded) return decoded;
   const instruction = decode(word);
   if (!instruction) return undefined;
-  const { operation, args } = instruction.form.row.does;
+  const { form, fields } = instruction;
+  const { operation, args } = form.row.does;
   const run = semantics.get(operation);
   if (!run) throw new Error(`nothing implements the operation '${operation}'`);
-  decoded = { ...instruction, args: { ...args, ...instruction.fields }, run };
+  decoded = { form, fields, word: instruction.word, args: Object.assign({}, args, fields), run };
   decodedWords.set(word, decoded);
   return decoded;
 }

@@ -19,7 +19,8 @@ export class Form {
   }
 
   get features(): readonly Feature[] {
-    return [this.row.feature].flat();
+    const { feature } = this.row;
+    return typeof feature === 'string' ? [feature] : feature;
   }
 
   /** A feature that it needs and the profile lacks. SME brings the streaming part of SVE and SVE2 with it. */
