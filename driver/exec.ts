@@ -71,21 +71,29 @@ function portableClocks(): Pick<Host, 'now' | 'sleep'> {
   };
 }
 
+/** Gives `run` a host whose standard streams are in memory, and adds what was written to its result. */
+export function withStreamsInMemory<Result>(
+  stdin: Uint8Array | string | undefined,
+  run: (host: Omit<Host, 'warn'>) => Result,
+): Result & Pick<ExecResult, 'stdout' | 'stderr'> {
+  const [input, output, errors] = [new Pipe(), new Pipe(), new Pipe()];
+  input.writeEnd.write(typeof stdin === 'object' ? stdin : new TextEncoder().encode(stdin));
+  input.writeEnd.close?.();
+  const result = run({
+    streams: [input.readEnd, output.writeEnd, errors.writeEnd],
+    identity: { pid: 100, uid: 1000, gid: 1000 },
+    ...portableClocks(),
+  });
+  return { ...result, stdout: output.contents, stderr: errors.contents };
+}
+
 /**
  * Runs a program with its standard streams in memory and no files. Throws an `ElfError` if it is not a static
  * AArch64 executable; whatever it does after that is in the result.
  */
 export function exec(program: Uint8Array, options: ExecOptions = {}): ExecResult {
-  const { name = 'program', stdin = '' } = options;
-  const [input, output, errors] = [new Pipe(), new Pipe(), new Pipe()];
-  input.writeEnd.write(typeof stdin === 'string' ? new TextEncoder().encode(stdin) : stdin);
-  input.writeEnd.close?.();
+  const { name = 'program', stdin } = options;
   const warnings: string[] = [];
-  const host: Host = {
-    streams: [input.readEnd, output.writeEnd, errors.writeEnd],
-    identity: { pid: 100, uid: 1000, gid: 1000 },
-    warn: (message) => warnings.push(message),
-    ...portableClocks(),
-  };
-  return { ...execOn(host, program, name, options), stdout: output.contents, stderr: errors.contents, warnings };
+  const warn = (message: string): void => void warnings.push(message);
+  return { ...withStreamsInMemory(stdin, (host) => execOn({ ...host, warn }, program, name, options)), warnings };
 }

@@ -15,4 +15,12 @@ export {
   type RunResult,
   TrapError,
 } from './machine.js';
+export {
+  execSystem,
+  type SystemException,
+  type SystemOptions,
+  type SystemProgramOptions,
+  type SystemProgramResult,
+  type SystemResult,
+} from './system.js';
 export type { TargetOptions } from './target.js';

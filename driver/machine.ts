@@ -5,7 +5,8 @@ import { OutOfMemory, permissions } from '../emulator/memory.js';
 import { run } from '../emulator/run.js';
 import type { Decoded } from '../emulator/step.js';
 import { maximumStoreBytes } from '../emulator/store.js';
-import { hex, Trap, type TrapKind } from '../emulator/trap.js';
+import { type Access, hex, Trap, type TrapKind } from '../emulator/trap.js';
+import { firstWatchedByte, type Watchpoint } from '../emulator/watchpoints.js';
 import { tileElementOffset } from '../emulator/za.js';
 import { printInstruction } from '../isa/print.js';
 import { assemble } from './assembly.js';
@@ -52,7 +53,7 @@ export class TrapError extends Error {
     readonly pc: number,
     /** Its text, unless it could not be fetched. */
     readonly instruction?: string,
-    /** For a memory fault, the first byte that could not be reached. */
+    /** For a memory fault, the first byte that could not be reached. For a watchpoint, the watched one. */
     readonly address?: bigint,
   ) {
     super(message);
@@ -88,6 +89,9 @@ export class Machine {
   readonly #cpu: Cpu;
   #nextAddress = 0x400000;
   #codeEnd?: number;
+  readonly #watchpoints = new Set<Watchpoint>();
+  /** The instruction that a watchpoint stopped last, and how many had run before it. */
+  #watched?: { readonly pc: number; readonly executed: number };
 
   /** It starts outside streaming mode with ZA off, and with a stack of 1 MiB. */
   constructor(options: MachineOptions = {}) {
@@ -129,6 +133,22 @@ export class Machine {
 
   write(address: number | bigint, data: ArrayBufferView): void {
     this.#access(address, () => this.#cpu.memory.write(address, bytesOf(data)));
+  }
+
+  /**
+   * Makes `run` and `step` throw a `TrapError` of kind `watchpoint` before an instruction that would access any of
+   * these bytes. Inactive elements do not count. Running again lets that instruction complete. Gives a function that
+   * removes the watchpoint.
+   */
+  watch(address: number, length: number, access: 'read' | 'write' | 'any' = 'write'): () => void {
+    if (!['read', 'write', 'any'].includes(access)) throw new InputError(`watch read, write or any, not '${access}'`);
+    if (length === 0) throw new InputError('a watchpoint needs at least one byte');
+    const start = BigInt(checkIndex('an address', address, 2 ** 53));
+    const end = start + BigInt(checkIndex('a length', length, 2 ** 32));
+    const watchpoint: Watchpoint = { start, end, accesses: access === 'any' ? ['read', 'write'] : [access] };
+    this.#watchpoints.add(watchpoint);
+    this.#cpu.memory.monitor = (...access) => this.#watchpointTrap(...access);
+    return () => void this.#watchpoints.delete(watchpoint);
   }
 
   /** Unsigned. */
@@ -230,12 +250,21 @@ export class Machine {
     if (this.#codeEnd === undefined) throw new InputError('there is no code to run: call load first');
     const observer = observe && ((decoded: Decoded, pc: number): void => observe(described(decoded, pc)));
     try {
-      const { reason, executed } = run(this.#cpu, { until: this.#codeEnd, limit: instructionLimitOf(limit), observer });
+      const bounds = { until: this.#codeEnd, limit: instructionLimitOf(limit) };
+      const { reason, executed } = run(this.#cpu, { ...bounds, observer, fastPaths: this.#watchpoints.size === 0 });
       return { reason: reason === 'limit' ? 'limit' : 'finished', executed };
     } catch (error) {
       if (!(error instanceof Trap)) throw error;
+      if (error.kind === 'watchpoint') this.#watched = { pc: this.pc, executed: this.#cpu.executed };
       throw new TrapError(error.message, error.kind, this.pc, error.instruction, error.fault?.address);
     }
+  }
+
+  #watchpointTrap(first: bigint | number, length: number, access: Access): Trap | undefined {
+    if (this.#watched?.pc === this.pc && this.#watched.executed === this.#cpu.executed) return undefined;
+    const address = firstWatchedByte(this.#watchpoints, first, length, access);
+    if (address === undefined) return undefined;
+    return new Trap('watchpoint', `it would ${access} ${hex(address)}, which is watched`, { address, access });
   }
 
   #map(length: number, access: string, name: string): number {
@@ -249,13 +278,18 @@ export class Machine {
     return address;
   }
 
-  /** A bad address from the caller is the caller's mistake, not a trap. */
+  /** A bad address from the caller is the caller's mistake, not a trap. No watchpoint sees the caller. */
   #access<T>(address: number | bigint, transfer: () => T): T {
     if (typeof address === 'number') checkIndex('an address', address, 2 ** 53);
+    const { memory } = this.#cpu;
+    const { monitor } = memory;
+    memory.monitor = undefined;
     try {
       return transfer();
     } catch (error) {
       throw error instanceof Trap ? new InputError(error.reason) : error;
+    } finally {
+      memory.monitor = monitor;
     }
   }
 

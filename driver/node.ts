@@ -2,3 +2,4 @@
 
 export { type ExecFileOptions, execFile } from './exec-file.js';
 export * from './index.js';
+export { execSystemFile } from './system-file.js';

@@ -1,9 +1,9 @@
 /** `zatile exec`. */
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { execFile } from '../../driver/exec-file.js';
 import { defaultVectorLength } from '../../driver/target.js';
 import { cpuOption, examples, svlOption, vectorLengthOption, wholeNumber } from '../options.js';
-import { stderr, warn } from '../terminal.js';
+import { complain, stderr, warn } from '../terminal.js';
 
 interface Options {
   readonly cpu: string;
@@ -11,11 +11,27 @@ interface Options {
   readonly vl: number;
   readonly trace?: boolean;
   readonly limit?: number;
+  readonly system?: boolean;
+  readonly priorities?: boolean;
+}
+
+/** Each line goes out at once, to keep its place among the program's own output. */
+const traceFor = ({ trace }: Options): ((text: string) => void) | undefined =>
+  trace ? (text) => stderr.print(text) : undefined;
+
+async function runBare(program: string, args: string[], options: Options, command: Command): Promise<void> {
+  const { execSystemFile } = await import('../../driver/system-file.js');
+  // The default lengths of a bare machine depend on its CPU.
+  const [svl, vl] = (['svl', 'vl'] as const).map((name) =>
+    command.getOptionValueSource(name) === 'default' ? undefined : options[name],
+  );
+  const { status, message } = execSystemFile(program, { ...options, svl, vl, args, trace: traceFor(options) });
+  process.exitCode = status;
+  if (message) complain(message);
 }
 
 function run(program: string, args: string[], options: Options): void {
-  // Each line goes out at once, to keep its place among the program's own output.
-  const trace = options.trace ? (text: string): void => stderr.print(text) : undefined;
+  const trace = traceFor(options);
   const { status, signal, message } = execFile(program, { ...options, args, trace, warn });
   process.exitCode = status;
   if (signal && signal !== 'SIGPIPE') stderr.print(`zatile: ${stderr.paint('red', `${signal}:`)} ${message}`);
@@ -37,6 +53,11 @@ export function define(command: Command): void {
     )
     .option('--trace', 'show each instruction and what it changed, on standard error')
     .option('--limit <count>', 'end the program after this many instructions', wholeNumber)
+    .option(
+      '--system',
+      "run a bare-metal ELF file from EL3, as QEMU's virt board does; the lengths are then the largest",
+    )
+    .addOption(new Option('--priorities', 'with --system, implement SMPRI_EL1').implies({ system: true }))
     .addHelpText(
       'after',
       examples(
@@ -44,7 +65,10 @@ export function define(command: Command): void {
         'zatile exec ./test input.bin',
         'zatile exec --cpu max --svl 2048 --vl 256 ./test',
         'zatile exec --trace ./test 2>&1 | grep -A16 fmopa',
+        'zatile exec --system --cpu max firmware.elf',
       ),
     )
-    .action(run);
+    .action((program: string, args: string[], options: Options) =>
+      (options.system ? runBare : run)(program, args, options, command),
+    );
 }

@@ -8,7 +8,7 @@ interface Entry {
 }
 
 export const commands: Readonly<Record<string, Entry>> = {
-  exec: { summary: 'run a static AArch64 Linux executable', load: () => import('./exec.js') },
+  exec: { summary: 'run a static AArch64 Linux executable, or a bare-metal one', load: () => import('./exec.js') },
   asm: { summary: 'assemble a file to machine code', load: () => import('./asm.js') },
   disasm: { summary: 'disassemble machine code or an ELF file', load: () => import('./disasm.js') },
 };
