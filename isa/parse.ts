@@ -110,3 +110,7 @@ export function parseInstruction(text: string, scope: Scope = emptyScope): Instr
   const ranges = new Set(alike.map(({ message }) => message.slice(outOfRange.length)));
   throw new InstructionError(outOfRange + [...ranges].join('; or '), best.start, best.end);
 }
+
+/** The reading that `parseInstruction` would encode, or undefined where it would refuse an operand's value. */
+export const encodableReading = (text: string): Reading | undefined =>
+  readingsOf(text).find((reading) => !Array.isArray(encodeReading(reading, text)));

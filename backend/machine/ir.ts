@@ -1,0 +1,99 @@
+/** Machine IR: rows of the instruction table over virtual registers, in a flat list with labels. */
+import type { Signature } from '../../compiler/interface.js';
+import type { Fields } from '../../isa/bits.js';
+import type { Spelling } from '../../isa/spelling.js';
+
+export type Bank = 'x' | 'z' | 'p';
+
+export interface Register {
+  readonly id: number;
+  readonly bank: Bank;
+  /** It lives for one instruction, so spilling it would gain nothing. */
+  readonly isFleeting?: boolean;
+}
+
+/** One operand's registers: a single one, or a tuple whose numbers must lie `stride` apart. */
+export interface Slot {
+  readonly registers: readonly Register[];
+  readonly stride: number;
+  readonly reads: boolean;
+  readonly writes: boolean;
+  /** A bit for each number that the first register may have. */
+  readonly allowed: number;
+  /** Of an instruction's syntax. */
+  readonly field?: string;
+}
+
+export interface Instruction {
+  readonly kind: 'instruction';
+  readonly spelling: Spelling;
+  /** Those that slots and the jump stand for hold placeholders. */
+  readonly operands: Fields;
+  readonly slots: readonly Slot[];
+  readonly jump?: { readonly field: string; readonly label: string; readonly isConditional: boolean };
+  /** What stands in its place on Apple's platforms, which pack stack arguments more tightly. */
+  readonly onApple?: Instruction;
+}
+
+export interface Label {
+  readonly kind: 'label';
+  readonly name: string;
+}
+
+export interface Comment {
+  readonly kind: 'comment';
+  readonly text: string;
+}
+
+/** Becomes instructions, or nothing, once registers and the frame are known. */
+export type Pseudo = { readonly slots: readonly Slot[] } & (
+  | { readonly kind: 'copy' /** to, from */ }
+  /** An argument's arrival in a register, or the result's departure. */
+  | { readonly kind: 'pin' }
+  | { readonly kind: 'stackArgument'; readonly bits: number; readonly offset: number; readonly appleOffset: number }
+  | { readonly kind: 'spill' | 'reload'; readonly home: Register }
+);
+
+export type Item = Instruction | Label | Comment | Pseudo;
+
+export interface MachineFunction {
+  readonly signature: Signature;
+  readonly items: readonly Item[];
+  readonly usesStreaming: boolean;
+  readonly usesZa: boolean;
+}
+
+/** After allocation: instructions have no slots left. */
+export type Line = Instruction | Label | Comment;
+
+export interface FinishedFunction {
+  readonly signature: Signature;
+  readonly lines: readonly Line[];
+}
+
+export const anyRegister = -1;
+
+export const slotsOf = (item: Item): readonly Slot[] => ('slots' in item ? item.slots : []);
+
+export const reading = (register: Register, allowed = anyRegister): Slot => ({
+  registers: [register],
+  stride: 1,
+  reads: true,
+  writes: false,
+  allowed,
+});
+export const writing = (register: Register, allowed = anyRegister): Slot => ({
+  ...reading(register, allowed),
+  reads: false,
+  writes: true,
+});
+export const copy = (to: Register, from: Register): Item => ({ kind: 'copy', slots: [writing(to), reading(from)] });
+
+/** Hands out virtual registers. */
+export class RegisterSource {
+  private count = 0;
+
+  create(bank: Bank, isFleeting?: boolean): Register {
+    return { id: this.count++, bank, isFleeting };
+  }
+}

@@ -1,0 +1,105 @@
+/**
+ * Operands of machine instructions. An operand's shape is how it would be written, with a placeholder for each
+ * virtual register; the table's own syntax then says which row it fits. A plain number is a physical register.
+ */
+import type { Register, Slot } from './ir.js';
+
+export type Reg = Register | number;
+
+/** A part of the shape that stands for virtual registers, or for a label. */
+export type Hole = { readonly start: number; readonly end: number } & (
+  | Omit<Slot, 'allowed'>
+  | { readonly label: string }
+);
+
+export interface Operand {
+  readonly shape: string;
+  readonly holes: readonly Hole[];
+}
+
+export type OperandLike = Operand | string;
+
+export function joined(parts: readonly OperandLike[], separator = ''): Operand {
+  let shape = '';
+  const holes: Hole[] = [];
+  for (const [i, part] of parts.entries()) {
+    if (i > 0) shape += separator;
+    const shift = shape.length;
+    shape += typeof part === 'string' ? part : part.shape;
+    if (typeof part !== 'string')
+      holes.push(...part.holes.map((hole) => ({ ...hole, start: hole.start + shift, end: hole.end + shift })));
+  }
+  return { shape, holes };
+}
+
+const standingFor = (shape: string, registers: readonly Register[], stride = 1): Operand => ({
+  shape,
+  holes: [{ start: 0, end: shape.length, registers, stride, reads: true, writes: false }],
+});
+
+const named = (prefix: string, register: Reg, suffix = '', placeholder = 0): Operand =>
+  typeof register === 'number'
+    ? { shape: prefix + register + suffix, holes: [] }
+    : standingFor(prefix + placeholder + suffix, [register]);
+
+const withAccess = (operand: Operand, reads: boolean): Operand => ({
+  ...operand,
+  holes: operand.holes.map((hole) => ({ ...hole, reads, writes: true })),
+});
+
+/** Operands are read unless they are marked with one of these. */
+export const written = (operand: Operand): Operand => withAccess(operand, false);
+export const updated = (operand: Operand): Operand => withAccess(operand, true);
+
+const suffixes: Readonly<Record<number, string>> = { 8: 'b', 16: 'h', 32: 's', 64: 'd', 128: 'q' };
+export const suffixOf = (bits: number): string => suffixes[bits];
+
+export const sp: Operand = { shape: 'sp', holes: [] };
+export const x = (register: Reg): Operand => named('x', register);
+export const w = (register: Reg): Operand => named('w', register);
+export const general = (register: Reg, bits: number): Operand => (bits === 64 ? x(register) : w(register));
+export const floatRegister = (register: number, bits: number): Operand => named(suffixOf(bits), register);
+export const z = (register: Reg, bits?: number): Operand => named('z', register, bits ? `.${suffixOf(bits)}` : '');
+export const p = (register: Reg, bits?: number): Operand => named('p', register, bits ? `.${suffixOf(bits)}` : '');
+export const pn = (register: Reg, bits?: number): Operand => named('pn', register, bits ? `.${suffixOf(bits)}` : '', 8);
+export const merging = (predicate: Operand): Operand => joined([predicate, '/m']);
+export const zeroing = (predicate: Operand): Operand => joined([predicate, '/z']);
+export const indexed = (operand: Operand, index: number): Operand => joined([operand, `[${index}]`]);
+export const immediate = (value: number | bigint): string => `#${value}`;
+export const shifted = (amount: number): string[] => (amount === 0 ? [] : [`lsl #${amount}`]);
+export const label = (name: string): Operand => ({ shape: '#0', holes: [{ start: 0, end: 2, label: name }] });
+
+export const list = (registers: readonly Register[], bits: number, stride = 1): Operand =>
+  standingFor(`{${registers.map((_, i) => `z${i * stride}.${suffixOf(bits)}`).join(', ')}}`, registers, stride);
+
+/** A list, or a single register without braces. */
+export const group = (registers: readonly Register[], bits: number): Operand =>
+  registers.length === 1 ? z(registers[0], bits) : list(registers, bits);
+
+export const memory = (...parts: OperandLike[]): Operand => joined(['[', joined(parts, ', '), ']']);
+export const preIndexed = (base: Operand, offset: number): Operand => joined([memory(base, immediate(offset)), '!']);
+export const inVectors = (count: number): string[] => (count === 0 ? [] : [immediate(count), 'mul vl']);
+
+export const tile = (number: number, bits: number): string => `za${number}.${suffixOf(bits)}`;
+
+export interface Selector {
+  readonly register: Reg;
+  readonly offset: number;
+}
+
+export function slices(
+  number: number,
+  direction: 'h' | 'v',
+  bits: number,
+  { register, offset }: Selector,
+  count: number,
+): Operand {
+  const range = count === 1 ? offset : `${offset}:${offset + count - 1}`;
+  return joined([`za${number}${direction}.${suffixOf(bits)}[`, named('w', register, '', 12), `, ${range}]`]);
+}
+
+export const vectorGroup = (bits: number, { register, offset }: Selector): Operand =>
+  joined([`za.${suffixOf(bits)}[`, named('w', register, '', 8), `, ${offset}, vgx4]`]);
+
+export const arrayVector = ({ register, offset }: Selector): Operand =>
+  joined(['za[', named('w', register, '', 12), `, ${offset}]`]);

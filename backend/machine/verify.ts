@@ -1,0 +1,40 @@
+/**
+ * The invariants of machine IR. A failure here is a fault of the compiler, never of the user.
+ * - Every jump has its label, and no register is read on a path that has not written it.
+ * - Operands that a row ties together are the same registers.
+ * - Every instruction exists on the target, and is legal in the mode that it runs in.
+ */
+import type { Profile } from '../../isa/features.js';
+import { liveRanges } from '../allocate/liveness.js';
+import type { Instruction, MachineFunction } from './ir.js';
+
+const streamingModes = ['any', 'fp', 'sve', 'sme', 'streaming', 'za', 'zt0', 'streaming+za', 'streaming+zt0'];
+const plainModes = ['any', 'fp', 'sme'];
+
+function problemIn(
+  { spelling: { form }, slots }: Instruction,
+  profile: Profile,
+  isStreaming: boolean,
+): string | undefined {
+  if (!(isStreaming ? streamingModes : plainModes).includes(form.row.mode)) return 'is illegal in its mode';
+  const missing = form.features.find(
+    (feature) => !profile.features.has(feature) && feature !== 'sve' && feature !== 'sve2',
+  );
+  if (missing) return `needs ${missing}`;
+  const isUntied = slots.some((a) => slots.some((b) => a.field === b.field && a.registers[0] !== b.registers[0]));
+  return isUntied ? 'has tied operands that differ' : undefined;
+}
+
+export function verifyMachine({ signature, items, usesStreaming }: MachineFunction, profile: Profile): void {
+  const broken = (problem: string): Error => new Error(`machine IR of ${signature.symbol}: ${problem}`);
+  const labels = new Set(items.flatMap((item) => (item.kind === 'label' ? item.name : [])));
+  for (const item of items) {
+    if (item.kind !== 'instruction') continue;
+    const problem =
+      item.jump && !labels.has(item.jump.label) ? 'jumps nowhere' : problemIn(item, profile, usesStreaming);
+    if (problem) throw broken(`'${item.spelling.alias.asm}' ${problem}`);
+  }
+  for (const [{ bank, id }, [first]] of liveRanges(items)) {
+    if (first.start === 0) throw broken(`%${bank}${id} may be read before it is written`);
+  }
+}

@@ -1,0 +1,131 @@
+/** Where selected instructions go: nested scopes, each of which remembers the values that it has computed. */
+import type { Scalar } from '../../compiler/scalar.js';
+import type { Target } from '../../compiler/target.js';
+import { instruction, tryInstruction } from '../machine/instruction.js';
+import { type Bank, copy, type Item, type Register, RegisterSource } from '../machine/ir.js';
+import type { OperandLike } from '../machine/operands.js';
+
+export interface Loop {
+  readonly variable: string;
+  readonly start: Scalar;
+  readonly step: Scalar;
+  /** If it is innermost, every address that its body uses. */
+  readonly addresses?: readonly Scalar[];
+  /** Registers that move on by a fixed amount at the end of each turn. */
+  readonly inductions: { readonly register: Register; readonly step: Scalar }[];
+}
+
+export interface Scope {
+  /** A loop's scope always lies directly inside its own `preheader`, which runs only if the loop does. */
+  readonly kind: 'function' | 'section' | 'branch' | 'preheader' | 'loop';
+  readonly loop?: Loop;
+  readonly items: Item[];
+  readonly known: Map<string, Register>;
+  /** Addresses that are in registers, for their neighbours to be reached from. */
+  readonly anchors: { readonly address: Scalar; readonly register: Register }[];
+}
+
+export class Code {
+  readonly registers = new RegisterSource();
+  private readonly scopes: Scope[] = [];
+  private readonly variableDepths = new Map<string, number>();
+  /** Instructions go to the end of this scope, which is before any that is open inside it. */
+  private depth = -1;
+  private labelCount = 0;
+
+  constructor(
+    readonly target: Target,
+    readonly isStreaming: boolean,
+  ) {}
+
+  get scope(): Scope {
+    return this.scopes[this.depth];
+  }
+
+  create(bank: Bank): Register {
+    return this.registers.create(bank);
+  }
+
+  createLabel(purpose: string): string {
+    return `${purpose}${++this.labelCount}`;
+  }
+
+  add(items: readonly Item[]): void {
+    for (const item of items) this.scope.items.push(item);
+  }
+
+  emit(mnemonic: string, ...operands: OperandLike[]): void {
+    this.scope.items.push(instruction(mnemonic, ...operands));
+  }
+
+  /** False if an immediate does not fit. */
+  tryEmit(mnemonic: string, ...operands: OperandLike[]): boolean {
+    const found = tryInstruction(mnemonic, ...operands);
+    if (found) this.scope.items.push(found);
+    return found !== undefined;
+  }
+
+  copyOf(source: Register, to: Register = this.create(source.bank)): Register {
+    this.scope.items.push(copy(to, source));
+    return to;
+  }
+
+  /** Gives the items of a new scope, for the caller to put in their place. */
+  nested(kind: Scope['kind'], build: () => void, loop?: Loop): Item[] {
+    this.depth = this.scopes.push({ kind, loop, items: [], known: new Map(), anchors: [] }) - 1;
+    if (loop) this.variableDepths.set(loop.variable, this.depth);
+    build();
+    this.depth--;
+    return (this.scopes.pop() as Scope).items;
+  }
+
+  inPreheader<Result>(build: () => Result): Result {
+    return this.at(this.depth - 1, build);
+  }
+
+  /** How deep the loop of a value's innermost variable lies. */
+  depthOf(variables: Iterable<string>): number {
+    return Math.max(0, ...[...variables].map((name) => this.variableDepths.get(name) ?? 0));
+  }
+
+  lookUp(key: string): Register | undefined {
+    for (let depth = this.depth; depth >= 0; depth--) {
+      const register = this.scopes[depth].known.get(key);
+      if (register) return register;
+    }
+    return undefined;
+  }
+
+  /** Computes a value once, outside every loop that its variables allow. */
+  shared(key: string, variables: Iterable<string>, build: () => Register): Register {
+    const floor = this.depthOf(variables);
+    let depth = this.depth;
+    const canLeave = (candidate: number): boolean => candidate > floor && this.scopes[candidate].kind === 'loop';
+    if (canLeave(depth)) depth--;
+    while (this.scopes[depth].kind === 'preheader' && canLeave(depth - 1)) depth -= 2;
+    return this.remember(key, depth, build);
+  }
+
+  /** Computes a constant once for the whole stage. */
+  perSection(key: string, build: () => Register): Register {
+    return this.remember(
+      key,
+      this.scopes.findLastIndex(({ kind }) => kind === 'section'),
+      build,
+    );
+  }
+
+  private remember(key: string, depth: number, build: () => Register): Register {
+    const register = this.lookUp(key) ?? this.at(depth, build);
+    if (!this.lookUp(key)) this.scopes[depth].known.set(key, register);
+    return register;
+  }
+
+  private at<Result>(depth: number, build: () => Result): Result {
+    const outer = this.depth;
+    this.depth = depth;
+    const result = build();
+    this.depth = outer;
+    return result;
+  }
+}

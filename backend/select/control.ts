@@ -1,0 +1,110 @@
+/** Selection for loops and branches, and the walk over a body. */
+import { type Scalar, surelyLess } from '../../compiler/scalar.js';
+import { type Body, forEachOp, type Op, type OpOf } from '../../compiler/tile/ir.js';
+import { printRange } from '../../compiler/tile/print.js';
+import { type Item, reading, slotsOf } from '../machine/ir.js';
+import { immediate, label, written, x } from '../machine/operands.js';
+import type { Code, Loop } from './code.js';
+import { laneRules } from './lanes.js';
+import { matrixRules } from './matrix.js';
+import { compareScalars, immediateOrRegister, increment, ownRegisterFor, registerFor } from './scalars.js';
+import type { Rules, Selection } from './selection.js';
+import { transferRules } from './transfers.js';
+
+const place = (name: string): Item => ({ kind: 'label', name });
+
+function jumpUnlessLess(code: Code, a: Scalar, b: Scalar, target: string): void {
+  if (!surelyLess(a, b)) code.emit(`b.${compareScalars(code, a, b)[1]}`, label(target));
+}
+
+/** Undefined if there is a loop inside. */
+function addressesIn(body: Body): Scalar[] | undefined {
+  let isInnermost = true;
+  forEachOp(body, (op) => {
+    if (op.kind === 'loop') isInnermost = false;
+  });
+  return isInnermost ? body.filter((op) => 'memoryBits' in op).map(({ scalars }) => scalars[0]) : undefined;
+}
+
+function selectTurn(selection: Selection, op: OpOf<'loop'>): void {
+  const { code, values } = selection;
+  selectBody(selection, op.body);
+  for (const [i, next] of op.next.entries()) code.copyOf(values.of(next), values.of(op.results[i]));
+}
+
+/** A loop whose variable no instruction needs counts down to zero, which saves the comparison. */
+function selectLoop(selection: Selection, op: OpOf<'loop'>): void {
+  const { code } = selection;
+  const [start, end, step] = op.scalars;
+  const [top, done] = [code.createLabel(op.variable.split('.')[0]), code.createLabel('done')];
+  const loop: Loop = { variable: op.variable, start, step, addresses: addressesIn(op.body), inductions: [] };
+  const counter = code.create('x');
+  let countsDown = false;
+  const selectTurns = (): void => {
+    code.scope.known.set(op.variable, counter);
+    selectTurn(selection, op);
+    countsDown = !code.scope.items.some((item) => slotsOf(item).some(({ registers }) => registers[0] === counter));
+    for (const induction of loop.inductions) increment(code, induction.register, induction.step);
+    if (countsDown) code.emit('subs', written(x(counter)), x(counter), immediateOrRegister(code, step));
+    else {
+      increment(code, counter, step);
+      code.emit('cmp', x(counter), immediateOrRegister(code, end));
+    }
+    code.emit(countsDown ? 'b.gt' : 'b.lt', label(top));
+  };
+  const guarded = code.nested('preheader', () => {
+    const turns = code.nested('loop', selectTurns, loop);
+    if (!countsDown) code.copyOf(ownRegisterFor(code, start), counter);
+    code.add([{ kind: 'comment', text: `for ${printRange(op)}` }, place(top), ...turns]);
+  });
+  if (!countsDown) jumpUnlessLess(code, start, end, done);
+  else if (surelyLess(start, end)) code.copyOf(ownRegisterFor(code, end.minus(start)), counter);
+  else {
+    code.emit(
+      'subs',
+      written(x(counter)),
+      x(registerFor(code, end)),
+      start.equals(0) ? immediate(0) : immediateOrRegister(code, start),
+    );
+    code.emit('b.le', label(done));
+  }
+  code.add([...guarded, place(done)]);
+}
+
+function selectBranch(code: Code, [a, b]: readonly Scalar[], build: () => void, buildOtherwise?: () => void): void {
+  const [otherwise, done] = [code.createLabel('else'), code.createLabel('done')];
+  jumpUnlessLess(code, a, b, buildOtherwise ? otherwise : done);
+  code.add(code.nested('branch', build));
+  if (buildOtherwise) {
+    code.emit('b', label(done));
+    code.add([place(otherwise), ...code.nested('branch', buildOtherwise)]);
+  }
+  code.add([place(done)]);
+}
+
+const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
+  loop(selection, op) {
+    const { code, values } = selection;
+    for (const [i, result] of op.results.entries()) code.copyOf(values.of(op.inputs[0][i]), values.define(result));
+    if (op.runsOnce) selectBranch(code, op.scalars, () => selectTurn(selection, op));
+    else selectLoop(selection, op);
+  },
+  branch(selection, { scalars, body, otherwise }) {
+    const buildOtherwise = otherwise.length > 0 ? (): void => selectBody(selection, otherwise) : undefined;
+    selectBranch(selection.code, scalars, () => selectBody(selection, body), buildOtherwise);
+  },
+  section(selection, { title, body }) {
+    const { code } = selection;
+    code.add([{ kind: 'comment', text: title }, ...code.nested('section', () => selectBody(selection, body))]);
+  },
+  return({ code }, { scalars }) {
+    const result = code.copyOf(registerFor(code, scalars[0]), code.registers.create('x', true));
+    code.add([{ kind: 'pin', slots: [reading(result, 1)] }]);
+  },
+};
+
+const rules: Rules<Op['kind']> = { ...controlRules, ...laneRules, ...matrixRules, ...transferRules };
+
+export function selectBody(selection: Selection, body: Body): void {
+  for (const op of body) (rules[op.kind] as (selection: Selection, op: Op) => void)(selection, op);
+}

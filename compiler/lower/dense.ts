@@ -1,0 +1,134 @@
+/** Narrow values side by side, as memory and the matrix instructions hold them. */
+import { bitsOf, type ElementType, isFloat } from '../../dsl/types.js';
+import { laneBitsOf } from '../plan/roles.js';
+import { ceilDiv, div } from '../scalar.js';
+import { hasSme2, lanesOf, likelyLanes, type Target } from '../target.js';
+import { isContiguous } from '../tensor/access.js';
+import { convert, nodesOf } from '../tensor/expression.js';
+import type { Element, Expr, Index } from '../tensor/ir.js';
+import type { Narrowing } from '../tile/ir.js';
+import { Evaluator, type Patch } from './evaluate.js';
+import {
+  addressOf,
+  advanceLine,
+  type Context,
+  isStable,
+  type Line,
+  loadRun,
+  storeElements,
+  windowOf,
+} from './memory.js';
+import {
+  compute,
+  fillPast,
+  inGroups,
+  integerConstant,
+  iota,
+  narrowGroup,
+  sequence,
+  truncate,
+  type Vectors,
+} from './vectors.js';
+
+/** SME2 converts several vectors of 32-bit lanes into one, in a single instruction. */
+const narrowings: Partial<Record<ElementType, Narrowing>> = {
+  ...{ f16: 'float', bf16: 'bfloat', i16: 'saturate', i8: 'saturate' },
+  ...{ u16: 'saturateUnsigned', u8: 'saturateUnsigned' },
+};
+
+/** Evaluates into elements of `bits`. The patch must fill at least one vector of them. */
+function evaluateNarrow(context: Context, expr: Expr, bits: number, patch: Patch): Vectors {
+  const { b } = context;
+  const evaluator = new Evaluator(context, patch);
+  const how =
+    hasSme2(b.target) && patch.laneBits === 32 && bits === bitsOf(expr.type) ? narrowings[expr.type] : undefined;
+  const [operand] = expr.operands;
+  if (!how || expr.kind !== 'convert' || (isFloat(expr.type) && operand?.type !== 'f32')) {
+    return truncate(b, patch.laneBits, bits, evaluator.evaluate(expr));
+  }
+  const wide = evaluator.evaluate(isFloat(expr.type) ? expr.operands[0] : convert('i32', expr.operands[0]));
+  return inGroups(wide, 32 / bits).map((group) => narrowGroup(b, how, 32, group));
+}
+
+/** How many vectors to take at once: four, or fewer if the extent is known to be short. */
+export function vectorsFor(target: Target, { extent }: Index, bits: number): number {
+  const needed = (extent.constant ?? Number.POSITIVE_INFINITY) / likelyLanes(target, bits);
+  return needed <= 1 ? 1 : needed <= 2 ? 2 : 4;
+}
+
+/** A rough count of the instructions that one vector of the expression takes. */
+export function weightOf(expr: Expr): number {
+  const heavy = ['exp', 'tanh', 'sigmoid', 'silu', 'gelu'];
+  const weigh = (node: Expr): number =>
+    node.kind === 'lookup' || (node.kind === 'apply' && heavy.includes(node.operator))
+      ? 20
+      : Number(node.kind !== 'literal');
+  return nodesOf(expr).reduce((sum, node) => sum + weigh(node), 0);
+}
+
+export type Padding = 'zeros' | 'ones' | 'anything';
+
+/** A row of bits, with those past its end set or cleared. */
+function loadBits(context: Context, element: Element, line: Line, count: number, padding: Padding): Vectors {
+  const { b } = context;
+  const { first } = windowOf(line);
+  const { extent } = line.lane as Index;
+  const window = { first: div(first, 8), end: ceilDiv(extent, 8) };
+  const bytes = loadRun(
+    b,
+    { address: addressOf(context, element, line.positions), window, laneBits: 8, isStable: true },
+    count,
+  );
+  const left = sequence(count).map((i) => iota(b, 32, extent.minus(first).minus(lanesOf(b.target, 1).times(i)), -32));
+  const past = compute(
+    b,
+    'shiftLeft',
+    32,
+    integerConstant(b, 32, -1),
+    compute(b, 'integer.max', 32, left, integerConstant(b, 32, 0)),
+  );
+  return compute(b, padding === 'ones' ? 'or' : 'andNot', 32, bytes, past);
+}
+
+/** `count` vectors of `bits`-wide elements along the line. `padding` is what stands past the line's end. */
+export function denseVectors(
+  context: Context,
+  expr: Expr,
+  line: Line,
+  bits: number,
+  count: number,
+  padding: Padding,
+): Vectors {
+  const { b } = context;
+  if (expr.kind === 'element' && bitsOf(expr.type) === bits && isContiguous(expr, line.lane as Index)) {
+    if (bits === 1) return loadBits(context, expr, line, count, padding);
+    const run = { address: addressOf(context, expr, line.positions), window: windowOf(line), laneBits: bits };
+    return loadRun(b, { ...run, isStable: isStable(context, expr) }, count);
+  }
+  const laneBits = Math.max(bits, laneBitsOf(expr));
+  // Four wide vectors at a time keep few registers busy.
+  const stopover = Math.max(bits, laneBits / 4);
+  const parts = inGroups(sequence((count * laneBits) / bits)).flatMap((group) => {
+    const lines = [advanceLine(line, lanesOf(b.target, laneBits).times(group[0]))];
+    return evaluateNarrow(context, expr, stopover, { lines, count: group.length, laneBits });
+  });
+  const vectors = truncate(b, stopover, bits, parts);
+  return padding === 'anything' ? vectors : fillPast(b, windowOf(line), bits, vectors, integerConstant(b, bits, 0));
+}
+
+/** Evaluates a patch and stores it, narrowing first where a line fills whole vectors of the target's type. */
+export function storePatch(context: Context, target: Element, value: Expr, patch: Patch): void {
+  const bits = bitsOf(target.type);
+  const isDense = hasSme2(context.b.target) && patch.laneBits === 32 && patch.count * bits >= 32;
+  const vectors = isDense ? evaluateNarrow(context, value, bits, patch) : new Evaluator(context, patch).evaluate(value);
+  const perLine = vectors.length / patch.lines.length;
+  for (const [i, line] of patch.lines.entries()) {
+    storeElements(
+      context,
+      target,
+      line,
+      isDense ? bits : patch.laneBits,
+      vectors.slice(i * perLine, (i + 1) * perLine),
+    );
+  }
+}

@@ -1,0 +1,71 @@
+/** From stages to tile IR. */
+import type { Signature } from '../interface.js';
+import { describeStage } from '../plan/explain.js';
+import type { Placement } from '../plan/placement.js';
+import type { Target } from '../target.js';
+import { dependsOn, partition } from '../tensor/expression.js';
+import type { Plan, ProductStage, Stage } from '../tensor/ir.js';
+import { buffersWrittenBy } from '../tensor/stages.js';
+import { Builder } from '../tile/builder.js';
+import type { TileFunction } from '../tile/ir.js';
+import { lowerDots } from './dot.js';
+import { lowerMap } from './map.js';
+import { type Context, forEachPosition } from './memory.js';
+import { lowerOuter } from './outer.js';
+import { lowerPacking } from './pack.js';
+import { lowerReduce } from './reduce.js';
+
+function lowerProduct(context: Context, stage: ProductStage): void {
+  const { b, placement } = context;
+  const { left, right, batch } = stage;
+  for (const operand of [left, right]) {
+    if (operand.kind !== 'inPlace' && operand.table)
+      b.add({ kind: 'loadTable' }, { scalars: [placement.addressOf(operand.table.buffer)] });
+  }
+  // The right operand is packed outside the loops that do not change it.
+  const [changing, others] = partition(
+    batch,
+    (index) => right.kind !== 'live' || dependsOn(right.packing.value, index),
+  );
+  forEachPosition(b, changing, new Map(), (outer) => {
+    if (right.kind === 'live') lowerPacking(context, right.packing, outer);
+    forEachPosition(b, others, outer, (positions) =>
+      (stage.schedule.strategy === 'dot' ? lowerDots : lowerOuter)(context, stage, positions),
+    );
+  });
+}
+
+function lowerStages(b: Builder, placement: Placement, stages: readonly Stage[]): void {
+  for (const stage of stages) {
+    if (stage.kind === 'choice') {
+      b.branch(
+        stage.limit,
+        stage.extent,
+        () => lowerStages(b, placement, stage.pastLimit),
+        () => lowerStages(b, placement, stage.upToLimit),
+      );
+      continue;
+    }
+    const context = { b, placement, written: new Set(buffersWrittenBy(stage)) };
+    b.section(describeStage(stage), () => {
+      if (stage.kind === 'map') lowerMap(context, stage);
+      else if (stage.kind === 'reduce') lowerReduce(context, stage);
+      else if (stage.kind === 'pack') lowerPacking(context, stage.packing, new Map());
+      else lowerProduct(context, stage);
+    });
+  }
+}
+
+export function lowerFunction(signature: Signature, plan: Plan, placement: Placement, target: Target): TileFunction {
+  const b = new Builder(target);
+  const { role } = signature;
+  const body = b.collect(() => {
+    if (role === 'pack' || role === 'call') lowerStages(b, placement, plan[role]);
+    else
+      b.add(
+        { kind: 'return' },
+        { scalars: [role === 'packed_size' ? placement.packedBytes : placement.workspaceBytes] },
+      );
+  });
+  return { signature, body };
+}

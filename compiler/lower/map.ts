@@ -1,0 +1,61 @@
+/** Elementwise stages, as predicated vector loops. */
+import { laneBitsOf } from '../plan/roles.js';
+import { min } from '../scalar.js';
+import { lanesOf } from '../target.js';
+import type { Index, MapStage } from '../tensor/ir.js';
+import { storePatch, vectorsFor, weightOf } from './dense.js';
+import { Evaluator } from './evaluate.js';
+import { at, type Context, forEachPosition, storeElements } from './memory.js';
+import { transpose } from './transpose.js';
+
+/** Past this weight, four vectors at once would run out of registers. */
+const heavyWeight = 40;
+
+function lowerTransposing(context: Context, { target, indices, value }: MapStage, lane: Index, count: number): void {
+  const { b } = context;
+  const last = indices[indices.length - 1];
+  const laneBits = laneBitsOf(value);
+  const lanes = lanesOf(b.target, laneBits);
+  const others = indices.filter((index) => index !== lane && index !== last);
+  forEachPosition(b, others, new Map(), (outer) =>
+    b.loop({ name: last.name, end: last.extent, step: lanes }, (top) =>
+      b.loop({ name: lane.name, end: lane.extent, step: lanes.times(count) }, (left) =>
+        transpose(b, {
+          ...{ bits: laneBits, tiles: count, rowsAtOnce: 1, isPadded: false },
+          rows: min(lanes, last.extent.minus(top)),
+          columns: lane.extent.minus(left),
+          produce(row) {
+            const lines = [{ lane, positions: at(at(outer, last, top.plus(row)), lane, left) }];
+            return new Evaluator(context, { lines, count, laneBits }).evaluate(value);
+          },
+          consume(first, columns) {
+            for (const [i, column] of columns.entries()) {
+              const positions = at(at(outer, last, top), lane, left.plus(first).plus(i));
+              storeElements(context, target, { lane: last, positions }, laneBits, [column]);
+            }
+          },
+        }),
+      ),
+    ),
+  );
+}
+
+export function lowerMap(context: Context, stage: MapStage): void {
+  const { b } = context;
+  const { target, indices, value, lane } = stage;
+  const laneBits = laneBitsOf(value);
+  if (!lane) {
+    storePatch(context, target, value, { lines: [{ positions: new Map() }], count: 1, laneBits });
+    return;
+  }
+  const count = Math.min(vectorsFor(b.target, lane, laneBits), weightOf(value) > heavyWeight ? 2 : 4);
+  if (lane !== indices.at(-1)) {
+    lowerTransposing(context, stage, lane, count);
+    return;
+  }
+  forEachPosition(b, indices.slice(0, -1), new Map(), (outer) =>
+    b.loop({ name: lane.name, end: lane.extent, step: lanesOf(b.target, laneBits).times(count) }, (first) =>
+      storePatch(context, target, value, { lines: [{ lane, positions: at(outer, lane, first) }], count, laneBits }),
+    ),
+  );
+}

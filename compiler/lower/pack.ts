@@ -1,0 +1,184 @@
+/** Packing: an operand's own work, fused with laying it out in words and panels. */
+import { ceilDiv, div, min, type Scalar, scalar } from '../scalar.js';
+import { lanesOf } from '../target.js';
+import type { Index, Packing } from '../tensor/ir.js';
+import {
+  type Place,
+  type Positions,
+  packedOffset,
+  packedTogether,
+  paddedWords,
+  unitBytes,
+  wordElements,
+} from '../tensor/layout.js';
+import { denseVectors, vectorsFor, weightOf } from './dense.js';
+import { at, type Context, forEachPosition, storeRun } from './memory.js';
+import { allTiles, transpose } from './transpose.js';
+import {
+  compare,
+  compute,
+  integerConstant,
+  interleave,
+  select,
+  sequence,
+  shift,
+  splat,
+  truncate,
+  type Vectors,
+  wholeVectors,
+} from './vectors.js';
+
+/** The lanes that one filling of the buffer covers. */
+export interface LaneRange {
+  readonly first: Scalar;
+  readonly count: Scalar;
+}
+
+export const packedAddress = ({ b, placement }: Context, { buffer, layout, along }: Packing, place: Place): Scalar =>
+  placement.addressOf(buffer).plus(packedOffset(b.target, layout, along, place));
+
+/** Stores vectors that follow each other in the layout. Codes are squeezed to their own width first. */
+function storeUnits(context: Context, packing: Packing, place: Place, vectors: Vectors): void {
+  const { b } = context;
+  const { wordBits, elementBits, storedBits } = packing.layout;
+  const address = packedAddress(context, packing, place);
+  if (storedBits === elementBits) {
+    storeRun(b, { address, window: wholeVectors, laneBits: wordBits }, vectors);
+    return;
+  }
+  let squeezed = truncate(b, elementBits, 8, vectors);
+  let laneBits = 8;
+  for (let bits = storedBits; bits < 8; bits *= 2) {
+    laneBits *= 2;
+    squeezed = compute(b, 'or', laneBits, squeezed, shift(b, 'shiftRight', laneBits, squeezed, laneBits / 2 - bits));
+  }
+  const window = { first: scalar(0), end: unitBytes(b.target, packing.layout).times(vectors.length) };
+  storeRun(b, { address, window, laneBits, memoryBits: 8 }, squeezed);
+}
+
+/** Work this light gains from taking several rows in one turn of a loop. */
+const rowsAtOnce = (packing: Packing): number =>
+  weightOf(packing.value) === 1 ? 4 : weightOf(packing.value) === 2 ? 2 : 1;
+
+function packAlongDepth(context: Context, packing: Packing, outer: Positions, range: LaneRange): void {
+  const { b } = context;
+  const { layout, value, padding } = packing;
+  const { depth, wordBits, elementBits } = layout;
+  const lane = layout.lane as Index;
+  const lanes = lanesOf(b.target, wordBits);
+  const tiles = vectorsFor(b.target, depth, elementBits);
+  // Lanes past the last row come from ZA as it stands, which must not be the caller's data.
+  b.add({ kind: 'zero', tiles: allTiles });
+  b.loop({ name: lane.name, end: ceilDiv(range.count, lanes) }, (vector) =>
+    forEachPosition(b, layout.groups, outer, (positions) =>
+      b.loop({ name: depth.name, end: paddedWords(layout), step: lanes.times(tiles) }, (word) =>
+        transpose(b, {
+          ...{ bits: wordBits, tiles, rowsAtOnce: rowsAtOnce(packing), isPadded: true },
+          rows: min(lanes, range.count.minus(vector.times(lanes))),
+          columns: paddedWords(layout).minus(word),
+          produce(row) {
+            const inRow = at(positions, lane, range.first.plus(vector.times(lanes)).plus(row));
+            const line = { lane: depth, positions: at(inRow, depth, word.times(wordElements(layout))) };
+            return denseVectors(context, value, line, elementBits, tiles, padding);
+          },
+          consume(first, columns) {
+            const runs = layout.width === 1 ? [columns] : columns.map((column) => [column]);
+            for (const [i, run] of runs.entries())
+              storeUnits(context, packing, { positions, vector, word: word.plus(first).plus(i) }, run);
+          },
+        }),
+      ),
+    ),
+  );
+}
+
+function packAlongLanes(context: Context, packing: Packing, outer: Positions, range: LaneRange): void {
+  const { b } = context;
+  const { layout, value } = packing;
+  const { depth, wordBits, elementBits } = layout;
+  const lane = layout.lane as Index;
+  const perWord = wordElements(layout);
+  const span = lanesOf(b.target, wordBits).times(packedTogether);
+  b.loop({ name: lane.name, end: ceilDiv(range.count, span) }, (strip) =>
+    forEachPosition(b, layout.groups, outer, (positions) => {
+      const inStrip = at(positions, lane, range.first.plus(strip.times(span)));
+      const rowAt = (position: Scalar): Vectors =>
+        denseVectors(
+          context,
+          value,
+          { lane, positions: at(inStrip, depth, position) },
+          elementBits,
+          packedTogether / perWord,
+          'anything',
+        );
+      // Past the last row, it reads that row again and puts zeros in its place.
+      const paddedRowAt = (position: Scalar): Vectors => {
+        const zero = integerConstant(b, elementBits, 0);
+        const exists = compare(b, '>', false, elementBits, splat(b, elementBits, depth.extent.minus(position)), zero);
+        return select(b, elementBits, exists, rowAt(min(position, depth.extent.minus(1))), zero);
+      };
+      const packWords = (words: readonly Scalar[], read: (position: Scalar) => Vectors): void => {
+        const packed = words.map((word) => {
+          const rows = sequence(perWord).map((i) => read(word.times(perWord).plus(i)));
+          return rows[0].flatMap((_, part) =>
+            interleave(
+              b,
+              elementBits,
+              rows.map((row) => row[part]),
+            ),
+          );
+        });
+        const store = (vector: number, word: Scalar, run: Vectors): void =>
+          storeUnits(context, packing, { positions, word, vector: strip.times(packedTogether).plus(vector) }, run);
+        if (layout.width > 1) for (const [i, word] of words.entries()) store(0, word, packed[i]);
+        else
+          for (const vector of sequence(packedTogether))
+            store(
+              vector,
+              words[0],
+              packed.map((vectors) => vectors[vector]),
+            );
+      };
+      const wholeWords = div(depth.extent, perWord);
+      b.unrolled(depth.name, wholeWords, rowsAtOnce(packing), (words) => packWords(words, rowAt));
+      b.loop({ name: depth.name, start: wholeWords, end: paddedWords(layout) }, (word) =>
+        packWords([word], paddedRowAt),
+      );
+    }),
+  );
+}
+
+/** One row, its words side by side. */
+function packRow(context: Context, packing: Packing, outer: Positions): void {
+  const { b } = context;
+  const { layout, value } = packing;
+  const { depth, wordBits, elementBits } = layout;
+  const count = vectorsFor(b.target, depth, elementBits);
+  const end = paddedWords(layout);
+  forEachPosition(b, layout.groups, outer, (positions) =>
+    b.loop({ name: depth.name, end, step: lanesOf(b.target, wordBits).times(count) }, (word) => {
+      const line = { lane: depth, positions: at(positions, depth, word.times(wordElements(layout))) };
+      const address = packedAddress(context, packing, { positions, word, vector: scalar(0) });
+      storeRun(
+        b,
+        { address, window: { first: word, end }, laneBits: wordBits },
+        denseVectors(context, value, line, elementBits, count, 'zeros'),
+      );
+    }),
+  );
+}
+
+/** Fills the buffer, for every position of its own batch indices. */
+export function lowerPacking(context: Context, packing: Packing, outer: Positions, range?: LaneRange): void {
+  const { batch, lane } = packing.layout;
+  forEachPosition(context.b, batch, outer, (positions) => {
+    if (!lane) packRow(context, packing, positions);
+    else
+      (packing.along === 'lane' ? packAlongLanes : packAlongDepth)(
+        context,
+        packing,
+        positions,
+        range ?? { first: scalar(0), count: lane.extent },
+      );
+  });
+}

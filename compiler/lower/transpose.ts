@@ -1,0 +1,55 @@
+/** Transposition through ZA: rows go in across neighbouring tiles, and come out as the tiles' columns. */
+import { min, type Scalar } from '../scalar.js';
+import { lanesOf } from '../target.js';
+import type { Builder } from '../tile/builder.js';
+import { sequence, type Vectors } from './vectors.js';
+
+export const allTiles = 0xff;
+
+/** At the shortest vector length a 64-bit tile has only two columns. */
+export const columnsAtOnce = (bits: number): number => (bits === 64 ? 2 : 4);
+
+/** Row `r` of tile `t` is this array vector. */
+export const arrayVector = (bits: number, row: Scalar, tile: Scalar | number): Scalar => row.times(bits / 8).plus(tile);
+
+export interface Transposition {
+  readonly bits: number;
+  /** At most one tile's worth. */
+  readonly rows: Scalar;
+  readonly rowsAtOnce: number;
+  readonly tiles: number;
+  /** How many are still wanted, which may be more than the tiles hold. */
+  readonly columns: Scalar;
+  /** Whether that is always a multiple of the columns read at once. */
+  readonly isPadded: boolean;
+  produce(row: Scalar): Vectors;
+  consume(firstColumn: Scalar, columns: Vectors): void;
+}
+
+export function transpose(b: Builder, job: Transposition): void {
+  const { bits, tiles, columns } = job;
+  const lanes = lanesOf(b.target, bits);
+  const step = columnsAtOnce(bits);
+  b.unrolled('row', job.rows, job.rowsAtOnce, (rows) => {
+    const produced = rows.map(job.produce);
+    for (const [i, row] of rows.entries())
+      b.add({ kind: 'writeArray' }, { inputs: [produced[i]], scalars: [arrayVector(bits, row, 0)] });
+  });
+  const drain = (tile: number, first: Scalar, count: number): void =>
+    job.consume(lanes.times(tile).plus(first), b.add({ kind: 'readColumns', bits, tile }, { scalars: [first] }, count));
+  const drainPartly = (): void => {
+    for (const tile of sequence(tiles)) {
+      b.branch(lanes.times(tile), columns, () => {
+        const end = min(lanes, columns.minus(lanes.times(tile)));
+        if (job.isPadded) b.loop({ name: 'column', end, step }, (first) => drain(tile, first, step));
+        else b.unrolled('column', end, step, (group) => drain(tile, group[0], group.length));
+      });
+    }
+  };
+  const drainFully = (): void =>
+    b.loop({ name: 'column', end: lanes, step }, (first) => {
+      for (const tile of sequence(tiles)) drain(tile, first, step);
+    });
+  if (tiles === 1) drainPartly();
+  else b.branch(columns, lanes.times(tiles), drainPartly, drainFully);
+}

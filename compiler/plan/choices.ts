@@ -1,0 +1,113 @@
+/** Settles a product's schedule: the user's settings where there are some, checked against its limits, or the defaults. */
+import { fail } from '../../dsl/diagnostics.js';
+import { bitsOf } from '../../dsl/types.js';
+import { elementsPerWord, hasDot, type MatrixInstruction, tileCount } from '../matrix-instructions.js';
+import { div, max, min, productOf, roundDown, roundUp, type Scalar } from '../scalar.js';
+import type { Arrangement, Setting, Strategy } from '../schedule.js';
+import { hasSme2, lanesOf } from '../target.js';
+import { elementsOf } from '../tensor/expression.js';
+import type { Index, ProductSchedule } from '../tensor/ir.js';
+import { inPlaceElement, type OperandRequest } from './operands.js';
+import type { Planner } from './planner.js';
+
+/** One row of four tiles: its sums leave ZA as whole rows, and it reads the layout that dots read. */
+const defaultTiles: Arrangement = { rows: 1, columns: 4 };
+const defaultUnroll = 2;
+/** A block of the left operand stays in the level 2 cache, with room to spare for the panels that pass through. */
+const rowBlockBytes = 6 * 2 ** 20;
+/** The most tiles in a row, which is also the most vectors in a panel. */
+const widestRow = 4;
+
+export class Choices {
+  private readonly instruction: MatrixInstruction;
+
+  constructor(
+    private readonly planner: Planner,
+    private readonly owners: readonly string[],
+    private readonly left: OperandRequest,
+    private readonly right: OperandRequest,
+  ) {
+    this.instruction = left.instruction;
+  }
+
+  strategy(): Strategy {
+    const setting = this.take('strategy');
+    const { target } = this.planner;
+    if (setting?.strategy === 'dot' && !hasDot(target, this.instruction)) {
+      const { left, right } = this.instruction;
+      const reason = hasSme2(target) ? `there is none for ${left} by ${right}` : `the CPU '${target.name}' has no SME2`;
+      fail(setting.directive.span, `strategy dot needs a multi-vector dot instruction, and ${reason}`);
+    }
+    return setting?.strategy ?? 'auto';
+  }
+
+  /** Up to this many rows, a dot for each takes less time than outer products that are mostly empty. */
+  get mostRowsForDots(): number {
+    return elementsPerWord(this.instruction) === 1 ? 1 : 2;
+  }
+
+  packing(operand: OperandRequest): 'always' | 'never' | undefined {
+    const reads = (tensor: string): boolean => elementsOf(operand.value).some(({ buffer }) => buffer.name === tensor);
+    const setting = this.take('pack', ({ tensor }) => reads(tensor));
+    if (setting?.when === 'never' && !inPlaceElement(this.planner, operand)) {
+      fail(
+        setting.directive.span,
+        `'${setting.tensor}' must be packed`,
+        `a product reads in place only a plain f32 or f64 tensor that is not const and has '${operand.lane.name}' as its last axis`,
+      );
+    }
+    return setting?.when;
+  }
+
+  schedule(): Omit<ProductSchedule, 'strategy'> {
+    const [row, column] = [this.left.lane, this.right.lane];
+    const order = this.take('order', ({ indices }) => indices.includes(column.name) && indices.includes(row.name));
+    const tiles = this.tiles();
+    const lanes = lanesOf(this.planner.target, bitsOf(this.instruction.sum));
+    // Whole blocks have no ragged edges: they hold whole arrangements, and whole groups of the vectors packed together.
+    const rowUnit = lanes.times(
+      tiles.rows % widestRow === 0 || widestRow % tiles.rows === 0
+        ? Math.max(tiles.rows, widestRow)
+        : tiles.rows * widestRow,
+    );
+    const block = ({ name }: Index, unit: Scalar): Scalar | undefined => {
+      const setting = this.take('block', ({ index }) => index === name);
+      return setting && roundUp(setting.size, unit);
+    };
+    const { groups, depth } = this.left;
+    const rowBits = productOf([bitsOf(this.instruction.left), ...[...groups, depth].map(({ extent }) => extent)]);
+    const rowBlock = block(row, rowUnit) ?? max(rowUnit, roundDown(div(rowBlockBytes * 8, rowBits), rowUnit));
+    return {
+      tiles,
+      unroll: this.take('unroll')?.steps ?? defaultUnroll,
+      rowBlock: min(rowBlock, row.extent),
+      columnBlock: min(block(column, lanes.times(widestRow)) ?? column.extent, column.extent),
+      outermost: order?.indices[0] === row.name ? 'row' : 'column',
+    };
+  }
+
+  private tiles(): Arrangement {
+    const setting = this.take('tiles');
+    if (!setting) return defaultTiles;
+    const { rows, columns } = setting.tiles;
+    const { sum } = this.instruction;
+    if (rows * columns > tileCount(sum)) {
+      fail(
+        setting.directive.span,
+        `${rows}x${columns} is ${rows * columns} tiles, but ZA holds ${tileCount(sum)} of ${sum}`,
+      );
+    }
+    if (widestRow % columns !== 0) fail(setting.directive.span, `a row of tiles has 1, 2 or 4 of them, not ${columns}`);
+    return setting.tiles;
+  }
+
+  /** The strongest setting that applies. Those that it overrides count as honoured too. */
+  private take<Name extends Setting['name']>(
+    name: Name,
+    applies: (setting: Setting & { name: Name }) => boolean = () => true,
+  ): (Setting & { name: Name }) | undefined {
+    const settings = this.planner.schedule.settingsFor(name, this.owners).filter(applies);
+    for (const setting of settings) this.planner.honoured.add(setting);
+    return settings[0];
+  }
+}

@@ -1,0 +1,134 @@
+/** A plan in words: what each statement became, and why. */
+import { locate } from '../../dsl/diagnostics.js';
+import type { Kernel, Statement } from '../../dsl/program.js';
+import { textOf } from '../../dsl/source.js';
+import { bitsOf, isFloat } from '../../dsl/types.js';
+import { instructionWith } from '../matrix-instructions.js';
+import type { Schedule } from '../schedule.js';
+import { hasSme2, type Target } from '../target.js';
+import { codeOf } from '../tensor/codes.js';
+import { isApplied, nodesOf, printExpr } from '../tensor/expression.js';
+import type { Expr, Operand, Packing, Plan, ProductStage, Reduce, Stage } from '../tensor/ir.js';
+
+type Work = Exclude<Stage, { kind: 'choice' }>;
+
+const longestQuoted = 70;
+
+function quote(expr: Expr): string {
+  const text = printExpr(expr).replace(/^\((.*)\)$/, expr.kind === 'apply' ? '$1' : '$&');
+  return text.length > longestQuoted ? `${text.slice(0, longestQuoted)}...` : text;
+}
+
+function describeWork(stage: Work): string {
+  switch (stage.kind) {
+    case 'pack':
+      return `pack ${quote(stage.packing.value)}`;
+    case 'map': {
+      const transposing = stage.lane === stage.indices.at(-1) ? '' : ', transposed through ZA';
+      return `${quote(stage.target)} by ${stage.lane ? `vector loops along ${stage.lane.name}` : 'one vector lane'}${transposing}`;
+    }
+    case 'reduce': {
+      const { total } = stage;
+      const dot =
+        total.kind === 'product' && instructionWith(total.operands[0].type, total.operands[1].type, total.type).dot;
+      return `${quote(stage.target)} by ${dot ? `multi-vector dots (${dot.toUpperCase()})` : 'vector loops'} along ${stage.lane.name}, reduced across lanes`;
+    }
+    case 'product': {
+      const { instruction, schedule } = stage;
+      const how =
+        schedule.strategy === 'dot' ? `multi-vector dots (${instruction.dot}` : `outer products (${instruction.outer}`;
+      const tiles = schedule.strategy === 'dot' ? '' : `, ${schedule.tiles.rows}x${schedule.tiles.columns} tiles`;
+      return `${quote(stage.target)} by ${how.replace(/\w+$/, (name) => name.toUpperCase())}, ${instruction.left} by ${instruction.right} into ${instruction.sum})${tiles}`;
+    }
+  }
+}
+
+/** One line that ties a stage's code to the source. */
+export const describeStage = (stage: Work): string =>
+  `line ${locate(stage.statement.span).line}: ${describeWork(stage)}`;
+
+function describeOperand(operand: Operand, target: Target): string {
+  if (operand.kind === 'inPlace') return `${quote(operand.element)} is read in place`;
+  const { value, along, layout }: Packing = operand.packing;
+  const when = operand.kind === 'ahead' ? 'once, ahead of the calls' : 'on each call';
+  const transposing = along === 'depth' && layout.lane ? ', transposed through ZA' : '';
+  const expanded = !hasSme2(target) && codeOf(value) ? ', expanded there because LUTI needs SME2' : '';
+  const codes = operand.table
+    ? `; it stays ${layout.storedBits}-bit, and LUTI${layout.storedBits} expands it through ZT0`
+    : expanded;
+  return `${quote(value)} is packed ${when}${transposing}${codes}`;
+}
+
+function detailsOfProduct(stage: ProductStage, target: Target): string[] {
+  const roles = [
+    ...(stage.row.extent.equals(1) ? [] : [`rows ${stage.row.name}`]),
+    `columns ${stage.column.name}`,
+    `depth ${[...stage.outerDepth, stage.depth].map(({ name }) => name).join(', ')}`,
+    ...(stage.batch.length > 0 ? [`batch ${stage.batch.map(({ name }) => name).join(', ')}`] : []),
+  ];
+  return [
+    roles.join('; '),
+    ...[stage.left, stage.right].map((operand) => describeOperand(operand, target)),
+    ...(stage.start ? [`the sums start from ${quote(stage.start)}`] : []),
+    ...(stage.around ? [`around each block's product: ${quote(stage.around.reduce)}`] : []),
+    ...(stage.value.kind === 'total' ? [] : [`fused epilogue: ${quote(stage.value)}`]),
+  ];
+}
+
+function whyNoProduct(
+  { reduction, type, operands, owner }: Reduce,
+  target: Target,
+  schedule: Schedule,
+  statement: Statement,
+): string {
+  if (reduction !== 'sum') return `${reduction} is not a sum`;
+  if (schedule.strategyFor([owner, statement.target]) === 'vector') return 'the schedule asks for vector loops';
+  if (!isApplied(operands[0], '*')) return 'its terms are not products';
+  const feature = bitsOf(type) === 64 ? (isFloat(type) ? 'f64f64' : 'i16i64') : 'sme2';
+  if (!target.features.has(feature) && type !== 'f32')
+    return `the CPU '${target.name}' has no ${feature.toUpperCase()}, or its operands are too wide`;
+  return isFloat(type)
+    ? 'its factors do not form rows and columns'
+    : 'its factors do not form rows and columns of at most 16 bits';
+}
+
+export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Schedule): string {
+  function linesOf(stage: Stage, prefix: string): string[] {
+    const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+    if (stage.kind === 'choice') {
+      const side = (stages: readonly Stage[]): string[] => indented(stages.flatMap((inner) => linesOf(inner, prefix)));
+      const limit = String(stage.limit).includes('vl') ? 'one tile' : stage.limit;
+      return [
+        `when ${stage.extent} is at most ${limit}:`,
+        ...side(stage.upToLimit),
+        'otherwise:',
+        ...side(stage.pastLimit),
+      ];
+    }
+    if (stage.kind === 'product') return [prefix + describeWork(stage), ...indented(detailsOfProduct(stage, target))];
+    const reductions =
+      stage.kind === 'pack'
+        ? []
+        : nodesOf(stage.kind === 'map' ? stage.value : stage.total).filter((node) => node.kind === 'reduce');
+    const reasons = reductions.map(
+      (node) => `no matrix instruction for ${quote(node)}: ${whyNoProduct(node, target, schedule, stage.statement)}`,
+    );
+    const isElementwise = stage.kind === 'map' && reductions.length === 0;
+    return [
+      prefix + describeWork(stage),
+      ...indented(isElementwise ? [`elementwise: ${quote(stage.value)}`] : reasons),
+    ];
+  }
+
+  const byStatement = new Map<Statement, string[]>(kernel.statements.map((statement) => [statement, []]));
+  for (const stage of plan.pack) byStatement.get(stage.statement)?.push(...linesOf(stage, 'ahead of the calls: '));
+  for (const stage of plan.call) byStatement.get(stage.statement)?.push(...linesOf(stage, ''));
+  const paragraphs = [...byStatement].map(([{ span }, lines]) => {
+    const shown = lines.length > 0 ? lines : ['no stage of its own: it is computed where it is used'];
+    return [
+      `line ${locate(span).line}: ${textOf(span).replace(/\s+/g, ' ')}`,
+      ...shown.map((line) => `  ${line}`),
+    ].join('\n');
+  });
+  return `kernel ${kernel.name}, for ${target.name}\n\n${paragraphs.join('\n\n')}\n`;
+}

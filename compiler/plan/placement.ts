@@ -1,0 +1,63 @@
+/** Places buffers in the packed data and the workspace. In the workspace, those that are never needed together share room. */
+import { packedName, parameterName, workspaceName } from '../interface.js';
+import { exactQuotient, max, roundUp, type Scalar, scalar, variable } from '../scalar.js';
+import { denseBytes } from '../tensor/access.js';
+import type { Buffer, Plan, Stage } from '../tensor/ir.js';
+import { buffersReadBy, buffersWrittenBy, flattenStages } from '../tensor/stages.js';
+
+export interface Placement {
+  readonly packedBytes: Scalar;
+  readonly workspaceBytes: Scalar;
+  addressOf(buffer: Buffer): Scalar;
+}
+
+interface Slot {
+  /** Of the buffers that take turns in it, by key. */
+  readonly sizes: Map<string, Scalar>;
+  readonly buffers: Buffer[];
+  /** The last stage that needs its latest buffer. */
+  busyUntil: number;
+}
+
+const cacheLineBytes = 64;
+
+function paddedBytes(buffer: Buffer): Scalar {
+  const bytes = denseBytes(buffer);
+  return exactQuotient(bytes, 16) ? bytes : roundUp(bytes, cacheLineBytes);
+}
+
+function assignSlots(stages: readonly Stage[], home: Buffer['home']): Slot[] {
+  const lives = new Map<Buffer, { first: number; last: number }>();
+  flattenStages(stages).forEach((stage, time) => {
+    for (const buffer of [...buffersReadBy(stage), ...buffersWrittenBy(stage)]) {
+      const last = home === 'packed' ? Number.POSITIVE_INFINITY : time;
+      if (buffer.home === home) lives.set(buffer, { first: lives.get(buffer)?.first ?? time, last });
+    }
+  });
+  const slots: Slot[] = [];
+  for (const [buffer, { first, last }] of lives) {
+    const size = paddedBytes(buffer);
+    const free = slots.filter(({ busyUntil }) => busyUntil < first);
+    const slot: Slot = free.find(({ sizes }) => sizes.has(size.key)) ??
+      free.at(0) ?? { sizes: new Map(), buffers: [], busyUntil: last };
+    if (slot.buffers.length === 0) slots.push(slot);
+    slot.sizes.set(size.key, size);
+    slot.buffers.push(buffer);
+    slot.busyUntil = last;
+  }
+  return slots;
+}
+
+export function placeBuffers(plan: Plan): Placement {
+  const addresses = new Map<Buffer, Scalar>();
+  const layOut = (slots: readonly Slot[], base: string): Scalar =>
+    slots.reduce((offset, { sizes, buffers }) => {
+      for (const buffer of buffers) addresses.set(buffer, variable(base).plus(offset));
+      return offset.plus([...sizes.values()].reduce((a, b) => max(a, b)));
+    }, scalar(0));
+  return {
+    packedBytes: layOut(assignSlots(plan.pack, 'packed'), packedName),
+    workspaceBytes: layOut(assignSlots(plan.call, 'workspace'), workspaceName),
+    addressOf: (buffer) => addresses.get(buffer) ?? variable(parameterName(buffer.name)),
+  };
+}

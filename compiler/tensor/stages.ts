@@ -1,0 +1,54 @@
+/** What a stage evaluates, reads and writes. */
+import { nodesOf } from './expression.js';
+import type { Buffer, Expr, Operand, Stage } from './ir.js';
+
+/** In order, with both sides of each choice in its place. */
+export const flattenStages = (stages: readonly Stage[]): Stage[] =>
+  stages.flatMap((stage) =>
+    stage.kind === 'choice' ? flattenStages([...stage.upToLimit, ...stage.pastLimit]) : [stage],
+  );
+
+const evaluatedFor = (operand: Operand): Expr[] =>
+  operand.kind === 'inPlace' ? [operand.element] : operand.kind === 'live' ? [operand.packing.value] : [];
+
+export function expressionsOf(stage: Stage): Expr[] {
+  switch (stage.kind) {
+    case 'map':
+      return [stage.value];
+    case 'reduce':
+      return [stage.total, stage.value];
+    case 'pack':
+      return [stage.packing.value];
+    case 'product':
+      return [
+        ...[stage.left, stage.right].flatMap(evaluatedFor),
+        stage.start ?? [],
+        stage.around?.reduce ?? [],
+        stage.value,
+      ].flat();
+    case 'choice':
+      return [];
+  }
+}
+
+export function buffersReadBy(stage: Stage): Buffer[] {
+  const nodes = expressionsOf(stage).flatMap((expr) => nodesOf(expr));
+  const operands =
+    stage.kind === 'product' ? [stage.left, stage.right].filter((operand) => operand.kind !== 'inPlace') : [];
+  return [
+    ...nodes.flatMap((node) => (node.kind === 'element' ? node.buffer : node.kind === 'lookup' ? node.table : [])),
+    ...operands.flatMap(({ kind, packing, table }) =>
+      [kind === 'ahead' ? packing.buffer : [], table?.buffer ?? []].flat(),
+    ),
+  ];
+}
+
+export function buffersWrittenBy(stage: Stage): Buffer[] {
+  if (stage.kind === 'choice') return [];
+  if (stage.kind === 'pack') return [stage.packing.buffer];
+  if (stage.kind !== 'product') return [stage.target.buffer];
+  const packed = [stage.left, stage.right].flatMap((operand) =>
+    operand.kind === 'live' ? operand.packing.buffer : [],
+  );
+  return [...packed, stage.around?.scratch ?? [], stage.target.buffer].flat();
+}

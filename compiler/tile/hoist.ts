@@ -1,0 +1,52 @@
+/**
+ * Moves pure operations out of the loops that they do not depend on, and merges those that then repeat.
+ *
+ *   loop r { b = load [bias]; y = add(x, b) }   =>   b = load [bias]; loop r { y = add(x, b) }
+ *
+ * A stable load is safe before a loop that makes no turn: its indices belong to loops further out, which are running.
+ */
+import { type Body, isPure, keyOfOp, mapBodies, type Op, type Value } from './ir.js';
+
+interface Level {
+  readonly ops: Op[];
+  readonly known: Map<string, readonly Value[]>;
+  /** Whether operations may leave it. */
+  readonly isLoop: boolean;
+}
+
+export function hoistInvariants(body: Body): Body {
+  const levels: Level[] = [];
+  const depths = new Map<Value | string, number>();
+  const replaced = new Map<Value, Value>();
+  const current = (values: readonly Value[]): Value[] => values.map((value) => replaced.get(value) ?? value);
+
+  function place(op: Op): void {
+    const needs = [...op.inputs.flat(), ...op.scalars.flatMap((value) => [...value.variables])];
+    const floor = Math.max(0, ...needs.map((need) => depths.get(need) ?? 0));
+    let depth = levels.length - 1;
+    if (isPure(op)) {
+      const key = keyOfOp(op);
+      const known = levels.findLast((level) => level.known.has(key))?.known.get(key);
+      if (known) {
+        for (const [i, result] of op.results.entries()) replaced.set(result, known[i]);
+        return;
+      }
+      while (depth > floor && levels[depth].isLoop) depth--;
+      levels[depth].known.set(key, op.results);
+    }
+    for (const result of op.results) depths.set(result, depth);
+    levels[depth].ops.push(op);
+  }
+
+  function visit(ops: Body, isLoop: boolean): Body {
+    levels.push({ ops: [], known: new Map(), isLoop });
+    for (const op of ops) {
+      if (op.kind === 'loop') for (const own of [op.variable, ...op.results]) depths.set(own, levels.length);
+      const visited = mapBodies(op, (inner) => visit(inner, op.kind === 'loop' && !op.runsOnce));
+      place({ ...visited, inputs: op.inputs.map(current), ...(op.kind === 'loop' && { next: current(op.next) }) });
+    }
+    return (levels.pop() as Level).ops;
+  }
+
+  return visit(body, false);
+}
