@@ -5,6 +5,7 @@ import type { Host } from '../emulator/linux/host.js';
 import { Pipe } from '../emulator/linux/pipe.js';
 import { Process } from '../emulator/linux/process.js';
 import { maximumStoreBytes } from '../emulator/store.js';
+import { type Chip, Timer, type TimingReport } from '../emulator/timing/index.js';
 import { Tracer } from '../emulator/trace.js';
 import { instructionLimitOf, type TargetOptions, targetOf } from './target.js';
 
@@ -16,6 +17,10 @@ export interface ProgramOptions extends TargetOptions {
   readonly limit?: number;
   /** Gets each instruction with what it changed, as text for people to read. */
   readonly trace?: (text: string) => void;
+  /** Gets the modelled timing of each region between `hint #0x70` and `hint #0x71`, as it ends. */
+  readonly onRegion?: (report: TimingReport) => void;
+  /** The costs for `onRegion`. The default is the Apple M4. */
+  readonly chip?: Chip;
 }
 
 export interface ProgramResult {
@@ -47,12 +52,17 @@ export interface ExecResult extends ProgramResult {
  * the place of `Process`, and another watcher joins the tracer.
  */
 export function execOn(host: Host, program: Uint8Array, name: string, options: ProgramOptions): ProgramResult {
-  const { args = [], env = {}, trace } = options;
+  const { args = [], env = {}, trace, onRegion, chip } = options;
   const [target, limit, elf] = [targetOf(options), instructionLimitOf(options.limit), new Elf(program, name)];
   const cpu = new Cpu({ ...target, memoryBytes: maximumStoreBytes });
   const guest = new Process(cpu, host, elf, { args: [name, ...args], env });
   const tracer = trace && new Tracer(cpu, guest.symbols);
-  const ending = guest.run({ limit, observer: tracer && ((decoded, pc) => trace(tracer.describe(decoded, pc))) });
+  const probe = onRegion && new Timer(cpu, { chip, onRegion });
+  const ending = guest.run({
+    limit,
+    probe,
+    observer: tracer && ((decoded, pc) => trace(tracer.describe(decoded, pc))),
+  });
   return { ...ending, executed: cpu.executed };
 }
 

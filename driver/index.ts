@@ -1,6 +1,7 @@
 /** The library's public surface. All of it runs in a browser too. */
 
 export { ElfError } from '../emulator/elf.js';
+export { appleM4, type Chip, ChipError, parseChip, type TimingReport } from '../emulator/timing/index.js';
 export type { TrapKind } from '../emulator/trap.js';
 export { type AssemblyDiagnostic, AssemblyError, type DisassembledLine } from '../isa/assembler/index.js';
 export { type AssembleOptions, type Assembly, assemble, type DisassembleOptions, disassemble } from './assembly.js';

@@ -16,7 +16,9 @@ export const valuesOf = ({ entries }: Chip): ChipValues =>
   Object.fromEntries(entryKinds.map(({ name }) => [name, entries[name].value])) as ChipValues;
 
 /** Its message has a line for each problem. */
-export class ChipError extends Error {}
+export class ChipError extends Error {
+  override readonly name = 'ChipError';
+}
 
 const largestValue = 2 ** 30;
 /** The most lines or instructions that the model will keep track of in one structure. */

@@ -153,8 +153,10 @@ export class Footprint {
       const counter = cpu.store.view.getUint16(pOffset(pg), true);
       const elementBytes = counter & -counter & 15;
       const edge = Math.min(((counter & (cpu.vectorBytes * 8 - 1)) - elementBytes) / 2, total);
-      first = counter >= 0x8000 ? edge : 0;
-      if (elementBytes !== 0) end = counter >= 0x8000 ? total : Math.ceil(edge / (size / 8)) * (size / 8);
+      const step = Math.max(elementBytes, size / 8);
+      const edgeLane = Math.ceil(edge / step) * step;
+      first = counter >= 0x8000 ? edgeLane : 0;
+      if (elementBytes !== 0) end = (counter >= 0x8000 ? total : edgeLane) - step + size / 8;
     } else {
       for (let piece = 0; piece < total / 16; piece++) {
         const bits = pieceOf(cpu, pg, size, piece);

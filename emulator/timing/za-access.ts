@@ -27,6 +27,7 @@ interface Part {
 
 const tilesOf = ({ size, tile }: Arguments): number =>
   ({ 8: 0xff, 16: 0x55 << tile, 32: 0x11 << tile })[size] ?? 1 << (tile % tileCount);
+const tilesIn = (mask: number): number[] => [0, 1, 2, 3, 4, 5, 6, 7].filter((tile) => (mask >> tile) & 1);
 const isWrite = ({ to, direction }: Arguments): boolean => to !== 'z' && direction !== 'store';
 
 function group(args: Arguments, vectors: number): Part {
@@ -55,8 +56,8 @@ export class ZaAccess {
   readonly tiles: readonly number[];
   /** Otherwise its lines, as distances from `first`. */
   readonly lines: readonly number[];
-  /** 0 for rows, and 1 for columns. */
-  readonly orientation: number;
+  /** If the lines are columns, the tiles that they run through. */
+  readonly crossed: readonly number[];
   /** What `locate` found. */
   first = 0;
   private readonly selector: number;
@@ -71,9 +72,9 @@ export class ZaAccess {
     { writes, tiles, count = 0, span = 1, stride = 0, limit = 1, multiple = 1, step = 1, origin = 0 }: Part,
   ) {
     this.writes = writes;
-    this.tiles = [0, 1, 2, 3, 4, 5, 6, 7].filter((tile) => ((tiles ?? 0) >> tile) & 1);
+    this.tiles = tilesIn(tiles ?? 0);
     this.lines = Array.from({ length: count * span }, (_, line) => Math.floor(line / span) * stride + (line % span));
-    this.orientation = args.vertical ? 1 : 0;
+    this.crossed = tilesIn(count > 0 && args.vertical ? tilesOf(args) : 0);
     this.selector = 2 * (args.wv ?? 0);
     this.offset = args.offset ?? 0;
     this.selectable = (limit - 1) & -multiple;
@@ -95,30 +96,35 @@ export function zaAccessOf(cpu: Cpu, decoded: Decoded): ZaAccess | undefined {
 /** When earlier accesses of one kind are over, and the signature of the latest. */
 class Accesses {
   latest = 0;
-  /** By tile: any access to it at all. */
+  /** By tile: any access to it at all, those that cross all its rows, and those that cross all its columns. */
   readonly any = new Float64Array(tileCount);
-  /** By orientation and tile: the accesses that cross every such line. */
-  readonly crossing = new Float64Array(2 * tileCount);
-  readonly lines = new Float64Array(2 * maximumVectorBytes);
+  readonly acrossRows = new Float64Array(tileCount);
+  readonly acrossColumns = new Float64Array(tileCount);
+  private readonly rows = new Float64Array(maximumVectorBytes);
+  private readonly columns = new Float64Array(maximumVectorBytes);
 
-  waitFor(at: Moment, { lines, first, orientation }: ZaAccess, pipe: number): void {
+  waitFor(at: Moment, { lines, first, crossed }: ZaAccess, pipe: number): void {
     const blame = blameFor(this.latest, pipe);
-    for (let index = 0; index < lines.length; index++) {
-      const line = first + lines[index];
-      at.waitFor(this.crossing[orientation * tileCount + (line & 7)], blame);
-      at.waitFor(this.lines[orientation * maximumVectorBytes + line], blame);
+    for (const tile of crossed) at.waitFor(this.acrossColumns[tile], blame);
+    for (const distance of lines) {
+      const line = first + distance;
+      if (crossed.length > 0) at.waitFor(this.columns[line], blame);
+      else at.waitFor(Math.max(this.rows[line], this.acrossRows[line % tileCount]), blame);
     }
   }
 
-  record({ time }: Moment, { lines, first, orientation }: ZaAccess): void {
-    const { any, crossing } = this;
-    for (let index = 0; index < lines.length; index++) {
-      const line = first + lines[index];
-      const crossed = (1 - orientation) * tileCount + (line & 7);
-      if (time > any[line & 7]) any[line & 7] = time;
-      if (time > crossing[crossed]) crossing[crossed] = time;
-      this.lines[orientation * maximumVectorBytes + line] = time;
+  record(at: Moment, { lines, first, crossed }: ZaAccess): void {
+    for (const tile of crossed) this.extend(at, this.acrossRows, tile);
+    for (const distance of lines) {
+      const line = first + distance;
+      (crossed.length > 0 ? this.columns : this.rows)[line] = at.time;
+      if (crossed.length === 0) this.extend(at, this.acrossColumns, line % tileCount);
     }
+  }
+
+  private extend({ time }: Moment, across: Float64Array, tile: number): void {
+    if (time > this.any[tile]) this.any[tile] = time;
+    if (time > across[tile]) across[tile] = time;
   }
 }
 
@@ -146,7 +152,7 @@ export class ZaScoreboard {
     accesses.latest = producer;
     for (let index = 0; index < tiles.length; index++) {
       const tile = tiles[index];
-      accesses.any[tile] = accesses.crossing[tile] = accesses.crossing[tileCount + tile] = at.time;
+      accesses.any[tile] = accesses.acrossRows[tile] = accesses.acrossColumns[tile] = at.time;
     }
     if (tiles.length === 0) accesses.record(at, access);
   }

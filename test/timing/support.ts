@@ -1,13 +1,11 @@
 /** Times small assembly programs, whose regions lie between `begin` and `end`. */
-import { Cpu } from '../../emulator/cpu.js';
+import type { Cpu } from '../../emulator/cpu.js';
 import { permissions } from '../../emulator/memory.js';
 import { type RunOptions, run } from '../../emulator/run.js';
 import { Timer, type TimerOptions, type TimingReport } from '../../emulator/timing/index.js';
-import { assemble } from '../../isa/assembler/index.js';
-import { parseProfile } from '../../isa/features.js';
+import { machineWith } from '../support/machine.js';
 
 export const [KiB, MiB] = [2 ** 10, 2 ** 20];
-export const codeStart = 0x10000;
 /** Five arrays of up to 1 GiB. */
 export const [arrayA, arrayB, arrayC, arrayD, arrayE] = [4, 5, 6, 7, 8].map((index) => index * 2 ** 30);
 export const [begin, end] = ['hint #0x70', 'hint #0x71'];
@@ -36,16 +34,12 @@ export interface Setting extends TimerOptions, Pick<RunOptions, 'fastPaths'> {
 }
 
 export function timeProgram(source: string, { svl = 512, mapped = 0, profile, prepare, ...options }: Setting = {}) {
-  const { bytes } = assemble(source, { address: codeStart });
-  const cpu = new Cpu({ profile: parseProfile(profile), svl, memoryBytes: MiB + 5 * mapped });
-  cpu.memory.map(codeStart, bytes.length, permissions('rx'));
-  cpu.memory.poke(codeStart, bytes);
+  const { cpu, until } = machineWith(source, { cpu: profile, svl, memoryBytes: MiB + 5 * mapped });
   for (const array of [arrayA, arrayB, arrayC, arrayD, arrayE]) cpu.memory.map(array, mapped, permissions('rw'));
-  cpu.pc = codeStart;
   const regions: TimingReport[] = [];
   const timer = new Timer(cpu, { timingOnly: true, onRegion: (report) => regions.push(report), ...options });
   prepare?.(cpu, timer);
-  run(cpu, { until: codeStart + bytes.length, probe: timer, fastPaths: options.fastPaths });
+  run(cpu, { until, probe: timer, fastPaths: options.fastPaths });
   return { regions, timer, cpu };
 }
 

@@ -9,7 +9,7 @@ import { fourProducts } from './streams.js';
 
 const [packedA, packedB] = [arrayD, arrayE];
 /** About how many steps of the innermost loop a sample has. */
-const sampleSteps = 2 ** 16;
+const sampleSteps = 2 ** 15;
 
 /** An address, a length, and whether it was written. */
 type Buffer = readonly [number, number, boolean?];
@@ -127,10 +127,10 @@ function product({ n, bits, tiles, mc = n, kc = n, packsB, ldb = n }: Parameters
   const block = blockOf(bits, tiles);
   const depths = Math.ceil(n / kc);
   const [m, k] = [Math.min(mc, n), n / depths];
-  // Twice the cache of each array is enough to push out all that came before.
+  // This much of an array is enough to push out all that came before.
   const sized = (address: number, elements: number, isWritten = false): Buffer => [
     address,
-    Math.min(elements * block.bytes, 2 ** 25),
+    Math.min(elements * block.bytes, 3 * 2 ** 23),
     isWritten,
   ];
   const [a, b, c] = [sized(arrayA, n * n), sized(arrayB, n * ldb), sized(arrayC, n * n, true)];

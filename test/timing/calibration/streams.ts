@@ -17,7 +17,7 @@ function timeStream(work: string, bytes: number, step: number, body: string): Ou
   const advance = `${reads ? `add x0, x0, #${step}` : ''}\n${writes ? `add x1, x1, #${step}` : ''}`;
   const pass = `mov x0, x2\nmov x1, x3\n${loop(9, turns, `${body}\n${advance}`)}`;
   const prepare = (_: unknown, timer: Timer) => {
-    for (let done = 0; done < Math.min(bytes, 64 * MiB) / arrays; done += KiB) {
+    for (let done = 0; done < Math.min(bytes, 40 * MiB) / arrays; done += KiB) {
       if (reads) timer.warm(arrayA + done, KiB);
       if (writes) timer.warm(arrayB + done, KiB, true);
     }
