@@ -11,7 +11,12 @@ declare const scripts: Readonly<Record<string, string>>;
 // Importing a built-in module evaluates all of its lazy parts, which `require` leaves alone.
 const load = createRequire(import.meta.url);
 const fs: typeof import('node:fs') = load('node:fs');
+const { fileURLToPath }: typeof import('node:url') = load('node:url');
 const { Script }: typeof import('node:vm') = load('node:vm');
+
+// Node 20 optimises so eagerly that a short run spends a third of its CPU time on code that it never uses again.
+// Later versions do not have the flag.
+if (process.version.startsWith('v20.')) load('node:v8').setFlagsFromString('--interrupt-budget=2000000');
 
 /** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
 const childProcess = new Proxy({}, { get: (_, name) => load('node:child_process')[name] });
@@ -40,7 +45,7 @@ function writeCache(path: string, contents: () => Buffer): void {
 const args = process.argv.slice(2);
 const wanted = args[0] === 'help' || args[0] === '--' ? args[1] : args[0];
 const name = Object.hasOwn(scripts, wanted) ? wanted : '';
-const filename = load.resolve(`./chunks/${scripts[name]}`);
+const filename = fileURLToPath(new URL(`chunks/${scripts[name]}`, import.meta.url));
 const cachePath = `${filename}.${process.version}-${process.arch}.cache`;
 const cachedData = readCache(cachePath);
 const script = new Script(`(function (module, require, moduleUrl) {${fs.readFileSync(filename, 'utf8')}\n})`, {

@@ -67,6 +67,7 @@ const bundleCommand = (name: string): Promise<OutputFile> =>
     entryNames: `chunks/${name || 'main'}-[hash]`,
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
+    minifyWhitespace: true,
     packages: 'bundle',
     external: ['ohm-js'],
     supported: { 'dynamic-import': false },

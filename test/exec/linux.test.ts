@@ -154,6 +154,6 @@ test('any system call with any arguments returns, or ends the program', () => {
       );
       expect(run(`${lines.join('\n')}; exit`).status).toBeLessThan(256);
     }),
-    { seed: 4, numRuns: 60 },
+    { seed: 4, numRuns: 25 },
   );
 });

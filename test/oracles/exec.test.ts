@@ -33,8 +33,8 @@ function compare(program: string, { cpu = 'apple-m4', svl = 512, args = () => []
     closeSync(stdin);
     return result;
   };
-  const sve = cpu === 'max' ? 'sve-default-vector-length=32' : 'sve=off,sme_fa64=off';
-  const qemuCpu = `max,${sve},sme-default-vector-length=${svl / 8}`;
+  const sve = cpu.startsWith('max') ? 'sve-default-vector-length=32' : 'sve=off';
+  const qemuCpu = `max,${sve},sme_fa64=${cpu === 'max' ? 'on' : 'off'},sme-default-vector-length=${svl / 8}`;
   const theirs = withInput((options) => spawnSync('qemu-aarch64-sme', ['-cpu', qemuCpu, program, ...args()], options));
   const ours = withInput((options) =>
     zatile(['exec', '--cpu', cpu, '--svl', `${svl}`, '--vl', '256', program, ...args()], options),
@@ -58,7 +58,8 @@ test('files, pipes and mappings', () => {
   expect(compare(build('files.c'), { args: () => [mkdtempSync(file('work'))], input: 'standard input' })).toBe(0);
 });
 
-test.each(['apple-m4', 'max'])('signals on %s', (cpu) => {
+// With SME but no SVE, QEMU 11.1 cannot return from any handler. test/exec/linux.test.ts covers that CPU.
+test.each(['max-fa64', 'max'])('signals on %s', (cpu) => {
   expect(compare(build('signals.c', '-static -march=armv8-a+sme -w'), { cpu })).toBe(134);
 });
 
