@@ -42,10 +42,8 @@ export function onlyKernelOf(text: string, options: KernelOptions): Kernel {
 
 /** With `svl`, for that vector length alone. */
 export function buildOf(kernel: Kernel, { cpu, schedule }: KernelOptions, svl?: number): Build {
-  const profile = profileOf(cpu);
-  if (!profile.features.has('sme')) throw new InputError(`kernels need SME, and the CPU '${profile.name}' has none`);
   return buildKernel(kernel, {
-    profile,
+    profile: profileOf(cpu),
     svl: svl === undefined ? undefined : vectorLengthOf(svl),
     schedule: schedule === undefined ? undefined : parseDirectives({ name: '--schedule', text: schedule }),
   });

@@ -4,6 +4,8 @@ import { listed } from '../dsl/diagnostics.js';
 import { buildOf, type KernelOptions, kernelsOf } from './build.js';
 import { InputError } from './errors.js';
 
+export { type IrStage, irStages };
+
 export interface CompileOptions extends KernelOptions {
   /** Specialises the code for one streaming vector length, in bits. Without it, the code runs at any. */
   readonly svl?: number;

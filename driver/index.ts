@@ -1,10 +1,15 @@
 /** The library's public surface. All of it runs in a browser too. */
 
+export { CompileError, type Diagnostic } from '../dsl/diagnostics.js';
+export { type Tensor, type TensorData, tensorOf, valuesOf } from '../dsl/tensor.js';
+export type { ElementType } from '../dsl/types.js';
 export { ElfError } from '../emulator/elf.js';
 export { appleM4, type Chip, ChipError, parseChip, type TimingReport } from '../emulator/timing/index.js';
 export type { TrapKind } from '../emulator/trap.js';
 export { type AssemblyDiagnostic, AssemblyError, type DisassembledLine } from '../isa/assembler/index.js';
 export { type AssembleOptions, type Assembly, assemble, type DisassembleOptions, disassemble } from './assembly.js';
+export type { Input } from './binding.js';
+export type { KernelOptions } from './build.js';
 export { InputError } from './errors.js';
 export { type ExecOptions, type ExecResult, exec, type ProgramOptions, type ProgramResult } from './exec.js';
 export {
@@ -16,6 +21,8 @@ export {
   type RunResult,
   TrapError,
 } from './machine.js';
+export { type KernelRunOptions, type KernelRunResult, run } from './run.js';
+export type { Sizes } from './sizes.js';
 export {
   execSystem,
   type SystemException,
@@ -25,3 +32,5 @@ export {
   type SystemResult,
 } from './system.js';
 export type { TargetOptions } from './target.js';
+export type { Failure, KernelVerification, Progress } from './verification/index.js';
+export { type Verification, type VerifyOptions, verify } from './verify.js';

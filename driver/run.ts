@@ -8,7 +8,7 @@ import { Harness, KernelFault } from './harness/index.js';
 import type { Sizes } from './sizes.js';
 import { vectorLengthOf } from './target.js';
 
-export interface RunOptions extends KernelOptions {
+export interface KernelRunOptions extends KernelOptions {
   /** The emulated streaming vector length in bits. The default is 512. */
   readonly svl?: number;
   /** Sizes that the inputs do not settle. */
@@ -19,7 +19,7 @@ export interface RunOptions extends KernelOptions {
   readonly limit?: number;
 }
 
-export interface RunResult {
+export interface KernelRunResult {
   readonly outputs: Readonly<Record<string, Tensor>>;
   /** The size of every run-time dimension. */
   readonly shape: Sizes;
@@ -27,7 +27,11 @@ export interface RunResult {
   readonly instructions: number;
 }
 
-export function runKernel(kernel: Kernel, inputs: Readonly<Record<string, Input>>, options: RunOptions): RunResult {
+export function runKernel(
+  kernel: Kernel,
+  inputs: Readonly<Record<string, Input>>,
+  options: KernelRunOptions,
+): KernelRunResult {
   const { shape = {}, convert = false, limit } = options;
   if (limit !== undefined && !(limit >= 0)) throw new InputError(`an instruction limit cannot be ${limit}`);
   const svl = vectorLengthOf(options.svl);
@@ -43,6 +47,10 @@ export function runKernel(kernel: Kernel, inputs: Readonly<Record<string, Input>
 }
 
 /** Compiles one kernel and calls it on the emulator. The inputs are never changed, not even an `inout`. */
-export function run(source: string, inputs: Readonly<Record<string, Input>>, options: RunOptions = {}): RunResult {
+export function run(
+  source: string,
+  inputs: Readonly<Record<string, Input>>,
+  options: KernelRunOptions = {},
+): KernelRunResult {
   return runKernel(onlyKernelOf(source, options), inputs, options);
 }

@@ -69,7 +69,7 @@ const bundleCommand = (name: string): Promise<OutputFile> =>
     format: 'cjs',
     minifyWhitespace: true,
     packages: 'bundle',
-    external: ['ohm-js'],
+    external: ['ohm-js', 'fflate'],
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'moduleUrl' },
     banner: { js: "'use strict';" },

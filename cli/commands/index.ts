@@ -8,6 +8,8 @@ interface Entry {
 }
 
 export const commands: Readonly<Record<string, Entry>> = {
+  run: { summary: 'run a kernel on the emulator, with tensors from files', load: () => import('./run.js') },
+  verify: { summary: "compare a kernel's machine code with its meaning", load: () => import('./verify.js') },
   exec: { summary: 'run a static AArch64 Linux executable, or a bare-metal one', load: () => import('./exec.js') },
   asm: { summary: 'assemble a file to machine code', load: () => import('./asm.js') },
   disasm: { summary: 'disassemble machine code or an ELF file', load: () => import('./disasm.js') },

@@ -1,5 +1,4 @@
 /** One verification case: draws inputs, calls the code, and compares its outputs with the reference evaluator's. */
-import type { Value } from '../../dsl/numbers.js';
 import type { Kernel } from '../../dsl/program.js';
 import { compare, evaluate, type Mismatch } from '../../dsl/reference/index.js';
 import { elementCount } from '../../dsl/tensor.js';
@@ -9,6 +8,7 @@ import { type FaultKind, Harness, type Image, KernelFault } from '../harness/ind
 import { limits } from '../limits.js';
 import { Random } from '../random.js';
 import { checkCall, checkWork, formatSizes, type Sizes, shapeOf, sumOf, workOf } from '../sizes.js';
+import { formatValue } from '../values.js';
 import { type DataKind, dataKinds, drawInputs, type Recipe } from './data.js';
 import { findRecipe } from './recipe.js';
 
@@ -36,14 +36,6 @@ export const rotation: readonly number[] = [0, 1, 2, 0, 1, 3, 1, 0, 4, 0, 3];
 /** In operations. Below the first, every instruction is checked; above the second, only ordinary data is tried. */
 const steppedWork = 300;
 const largeWork = 2 ** 27;
-
-/** The shortest decimal that tells a value from its neighbours in its type. */
-export function formatValue(value: Value, type: ElementType): string {
-  if (Object.is(value, -0)) return '-0';
-  if (typeof value === 'bigint' || !['f32', 'f16', 'bf16'].includes(type)) return String(value);
-  const decimals = [6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits)));
-  return String(decimals.find((decimal) => Math.fround(decimal) === value) ?? value);
-}
 
 function describe({ tensor, indices, actual, expected, bound }: Mismatch, type: ElementType): string {
   const [got, wanted, low, high] = [actual, expected, bound.low, bound.high].map((value) => formatValue(value, type));
