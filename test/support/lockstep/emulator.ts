@@ -12,10 +12,15 @@ import { memoryWindow, pristineWindow, State, slot } from './state.js';
 /** Carries out the one instruction at the PC, or throws its trap. */
 export type Way = (cpu: Cpu) => void;
 
-/** A word that no emitter takes would only be compiled into a call of `step`. */
+/**
+ * Each word costs a module, so only one in eight is translated: more draws reach more. A word that no emitter takes
+ * would only be compiled into a call of `step`.
+ */
 function translated(cpu: Cpu): void {
-  const operation = decodeWord(fetchWord(cpu, cpu.pc))?.form.row.does.operation ?? '';
-  if (emittersOf(operation).length > 0) run(cpu, { until: cpu.pc + 4, fastPaths: 'eager' });
+  const word = fetchWord(cpu, cpu.pc);
+  const isChosen = Math.imul(word ^ Number(cpu.x(0, 32)), 0x9e3779b1) >>> 29 === 0;
+  const hasEmitter = emittersOf(decodeWord(word)?.form.row.does.operation ?? '').length > 0;
+  if (isChosen && hasEmitter) run(cpu, { until: cpu.pc + 4, fastPaths: 'eager' });
   else step(cpu);
 }
 
