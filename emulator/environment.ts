@@ -9,8 +9,8 @@ import { Trap } from './trap.js';
  * and DC ZVA, does not come here.
  */
 export interface Environment {
-  /** SVC, HVC and HLT. */
-  call(cpu: Cpu, kind: Call, immediate: number): void;
+  /** SVC, HVC, SMC, HLT and ERET. */
+  call(cpu: Cpu, kind: Call | 'eret', immediate: number): void;
   /** MRS and SYSL. */
   readSystem(cpu: Cpu, id: number): bigint;
   /** MSR and SYS. For a field of PSTATE, the value is the immediate. */

@@ -35,6 +35,8 @@ export class Memory {
   generation = 0;
   /** Translated code. Whatever writes guest memory must go through this class, so that it sees the change. */
   readonly watch = new Watch();
+  /** Sees each access of the exact path before the map does, and gives the error that stops it, if any. */
+  monitor?: (address: bigint | number, length: number, access: Access) => Error | undefined;
 
   constructor(private readonly store: Store) {}
 
@@ -98,12 +100,14 @@ export class Memory {
 
   /** Traps unless every byte allows the access. */
   check(address: bigint | number, length: number, access: Access): void {
+    this.consultMonitor(address, length, access);
     const reached = this.reach(address, length, access);
     if (reached < length) throw this.faultAt(BigInt.asUintN(64, BigInt(address) + BigInt(reached)), access);
   }
 
   /** An unsigned value of `size` bits. */
   load(address: bigint | number, size: number): bigint {
+    this.consultMonitor(address, size / 8, 'read');
     const offset = this.translate(address, size / 8, 'read');
     if (offset >= 0) return this.store.read(offset, size);
     return this.read(address, size / 8).reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
@@ -111,6 +115,7 @@ export class Memory {
 
   /** Stores the low `size` bits. */
   save(address: bigint | number, size: number, value: bigint): void {
+    this.consultMonitor(address, size / 8, 'write');
     const offset = this.translate(address, size / 8, 'write');
     if (offset >= 0) this.store.write(offset, size, value);
     else
@@ -143,6 +148,11 @@ export class Memory {
     this.forEachSpan(address, bytes.length, 'write', (span, done) =>
       span.set(bytes.subarray(done, done + span.length)),
     );
+  }
+
+  private consultMonitor(address: bigint | number, length: number, access: Access): void {
+    const error = this.monitor?.(address, length, access);
+    if (error) throw error;
   }
 
   private forEachSpan(

@@ -9,7 +9,8 @@ export type TrapKind =
   | 'unmapped'
   | 'permission'
   | 'alignment'
-  | 'breakpoint';
+  | 'breakpoint'
+  | 'watchpoint';
 
 export type Access = 'read' | 'write' | 'execute';
 

@@ -12,7 +12,7 @@ interface Accessors {
 }
 
 /** The bytes that DC ZVA clears, and the length of a cache line. */
-const blockBytes = 64;
+export const blockBytes = 64;
 /** Lines of 64 bytes, and an instruction cache that is coherent with the data. */
 const cacheType = 0xb444c004;
 /** The counter ticks once for each instruction, so that runs repeat exactly. */
@@ -87,6 +87,11 @@ export const system: readonly Implementation[] = [
     if (kind === 'udf') throw new Trap('undefined', 'it is permanently undefined');
     if (kind === 'brk') throw new Trap('breakpoint', `it is breakpoint ${hex(imm)}`);
     cpu.environment.call(cpu, kind, imm);
+    cpu.exclusive = undefined;
+  }),
+
+  implement(operations.returnFromException, (cpu) => {
+    cpu.environment.call(cpu, 'eret', 0);
     cpu.exclusive = undefined;
   }),
 

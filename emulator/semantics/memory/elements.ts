@@ -76,7 +76,9 @@ export function loadSpeculatively(
   const bytes = transfer.memorySize / 8;
   const first = elements.findIndex(({ isActive }) => isActive);
   const isReadable = (lane: number): boolean =>
-    (lane === first && transfer.traps === 'first') || cpu.memory.reach(elements[lane].address, bytes, 'read') === bytes;
+    (lane === first && transfer.traps === 'first') ||
+    (cpu.memory.reach(elements[lane].address, bytes, 'read') === bytes &&
+      !cpu.memory.monitor?.(elements[lane].address, bytes, 'read'));
   const isDeclined = (lane: number): boolean => {
     const { address } = elements[lane];
     if (lane === first) return transfer.traps === 'none' && pageOf(address) !== pageOf(elements[0].address);

@@ -101,8 +101,9 @@ export const hint = operation<object, 'imm'>('hint');
 /** The hints that enclose a region to be timed. */
 export const regionMarkers: Readonly<Record<number, 'begin' | 'end'>> = { 112: 'begin', 113: 'end' };
 
-export type Call = 'svc' | 'hvc' | 'hlt';
+export type Call = 'svc' | 'hvc' | 'smc' | 'hlt';
 export const raiseException = operation<{ kind: Call | 'brk' | 'udf' }, 'imm'>('raiseException');
+export const returnFromException = operation('returnFromException');
 /** SMSTART and SMSTOP. `which` has SVCR's bits. */
 export const switchMode = operation<object, 'which' | 'isOn'>('switchMode');
 /** MRS and SYSL; MSR and SYS. `id` is as in system-names.ts. */

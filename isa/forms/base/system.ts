@@ -10,6 +10,7 @@ import {
   systemId,
   systemRegisterName,
   systemRegisters,
+  wholeCacheOperations,
   writableRegisters,
 } from './system-names.js';
 
@@ -18,6 +19,7 @@ const system = '1101010100';
 const exceptions = [
   ['svc', '000', '01'],
   ['hvc', '000', '10'],
+  ['smc', '000', '11'],
   ['brk', '001', '00'],
   ['hlt', '010', '00'],
 ] as const;
@@ -27,6 +29,7 @@ export const exceptionCalls = (): Row[] => [
     row(`11010100 ${high} imm:16 000 ${low}`, `${kind} #<imm:hex>`, does.raiseException({ kind })),
   ),
   row('0000000000000000 imm:16', 'udf #<imm>', does.raiseException({ kind: 'udf' })),
+  row('1101011 0100 11111 000000 11111 00000', 'eret', does.returnFromException({})),
 ];
 
 /** Runs of consecutive hints, by the number of the first. */
@@ -82,7 +85,7 @@ const registerKind = (names: ReadonlyMap<string, number>): OperandKind => ({
 });
 
 /** Name, op1, op2, and the values of CRm that hold its immediate. */
-const processFields = [
+export const processFields = [
   ['UAO', 0, 3, 0, 15],
   ['PAN', 0, 4, 0, 15],
   ['SPSel', 0, 5, 0, 15],
@@ -144,17 +147,16 @@ const byParts = (asm: string): Alias => ({
   },
 });
 
-const cacheAliases = (): Alias[] => [
+const maintenanceAliases = (): Alias[] => [
   ...[...cacheOperations].map(([name, id]) => ({ asm: `${name.replace(':', ' ')}, <rt:x>`, fixed: { id } })),
-  { asm: 'ic ialluis', fixed: { id: systemId(1, 0, 7, 1, 0), rt: 31 } },
-  { asm: 'ic iallu', fixed: { id: systemId(1, 0, 7, 5, 0), rt: 31 } },
+  ...[...wholeCacheOperations].map(([name, id]) => ({ asm: name.replace(':', ' '), fixed: { id, rt: 31 } })),
 ];
 
 export const systemAccesses = (): Row[] => [
   ...modeSwitches(),
   ...processFields.map(processFieldRow),
   row(`${system} 0 id:16 rt:5`, 'msr <id:register>, <rt:x>', does.writeSystem({}), {
-    aliases: [...cacheAliases(), byParts('sys PARTS(, <rt=31:x>)')],
+    aliases: [...maintenanceAliases(), byParts('sys PARTS(, <rt=31:x>)')],
     kinds: { register: registerKind(writableRegisters) },
   }),
   row(`${system} 1 id:16 rt:5`, 'mrs <rt:x>, <id:register>', does.readSystem({}), {
