@@ -61,3 +61,5 @@ script.runInThisContext()(
 // A command that stops at its help or at a mistake has compiled little that is worth keeping.
 const ranToItsEnd = await bundle.exports.main(args, name);
 if (ranToItsEnd && (!cachedData || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
+// All of its output is written by now, and taking the heap apart would add a twentieth to a short run.
+if (name === 'exec') process.exit();
