@@ -1,35 +1,229 @@
-/** The whole programs in test/isa/programs/, and the images that clang and lld make of them. */
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { runTool } from './tools.js';
+/** Random well-typed programs, with schedules and shapes, across every feature of the language. */
+import { Random } from '../../driver/random.js';
 
-const folder = new URL('../isa/programs/', import.meta.url);
+const narrowTypes = {
+  f32: ['f32', 'f32', 'f16', 'bf16'],
+  f64: ['f64'],
+  i32: ['i32', 'i16', 'u16', 'i8', 'u8', 'i4', 'u4', 'i2', 'u2', 'bit'],
+  i64: ['i64'],
+};
+const storedTypes = { f32: ['f32', 'f16', 'bf16'], f64: ['f64'], i32: ['i32', 'i16', 'u16', 'i8', 'u8'], i64: ['i64'] };
+const arithmetic = ['f32', 'f32', 'f32', 'i32', 'i32', 'f64', 'i64'];
+const isFloat = (type) => type.startsWith('f');
 
-export const programAddress = 0x10000;
-export const programNames = readdirSync(folder).filter((name) => name.endsWith('.S'));
-export const readProgram = (name: string): string => readFileSync(new URL(name, folder), 'utf8');
-export const clangTarget = ['--target=aarch64-linux-gnu', '-march=armv9-a+sme2+sme-f64f64+sme-i16i64'];
+class Writer {
+  inputs = [];
+  outputs = [];
+  statements = [];
+  /** What later statements may read. */
+  assigned = [];
+  extents = new Map();
+  names = 0;
 
-/** With the sections one after another, in the order of the source. */
-export function clangImage(source: string): Buffer {
-  const scratch = mkdtempSync(join(tmpdir(), 'zatile-'));
-  const [object, script, image] = ['program.o', 'program.ld', 'program'].map((name) => join(scratch, name));
-  try {
-    runTool('clang-22', [...clangTarget, '-x', 'assembler-with-cpp', '-c', '-', '-o', object], source);
-    const listing = runTool('llvm-objdump-22', ['-h', object]).stdout.toString();
-    const names = listing.match(/(?<=^ *\d+ )\.(text|data|rodata|bss)\S*/gm) ?? [];
-    const placed = names.map((name) => `${name} : { *(${name}) }`).join(' ');
-    writeFileSync(script, `SECTIONS { . = ${programAddress}; ${placed} /DISCARD/ : { *(.eh_frame .note.*) } }`);
-    runTool('ld.lld-22', ['-O0', '--no-relax', '--oformat=binary', '-e', '0', '-T', script, object, '-o', image]);
-    return readFileSync(image);
-  } finally {
-    rmSync(scratch, { recursive: true });
+  constructor(random) {
+    this.random = random;
+  }
+
+  pick = (choices) => choices[this.random.below(choices.length)];
+  chance = (percent) => this.random.below(100) < percent;
+  some = (indices, percent = 60) => indices.filter(() => this.chance(percent));
+  shuffled = (items) =>
+    items
+      .map((item) => [this.random.below(1000), item])
+      .sort(([a], [b]) => a - b)
+      .map(([, item]) => item);
+
+  index() {
+    const name = `i${'abcdefghijklmnopqrstuvwxyz'[this.names++ % 26]}${this.names}`;
+    this.extents.set(name, this.chance(20) ? this.pick([1, 2, 3, 8, 17, 32]) : this.pick(['M', 'N', 'K', 'G']));
+    return name;
+  }
+
+  shapeOf = (indices) => (indices.length > 0 ? `[${indices.map((index) => this.extents.get(index)).join(', ')}]` : '');
+  element = (name, indices) => (indices.length > 0 ? `${name}[${indices.join(', ')}]` : name);
+
+  /** A new input that has every one of the indices. */
+  input(type, indices) {
+    const name = `T${this.names++}`;
+    let axes = this.chance(50) ? [...indices] : this.shuffled(indices);
+    if (axes.length > 0 && axes.length < 3 && this.chance(4)) axes = [...axes, axes[0]];
+    const constant = this.chance(35) ? 'const ' : '';
+    if ((axes.length === 0 && !arithmetic.includes(type)) || (axes.length < 4 && this.chance(4))) {
+      this.inputs.push(
+        `${constant}${name}: ${type}[${[...axes.map((index) => this.extents.get(index)), 3].join(', ')}]`,
+      );
+      return this.element(name, [...axes, this.random.below(3)]);
+    }
+    const strided = axes.length > 1 && !/^(.4|.2|bit)$/.test(type) && this.chance(15) ? 'strided ' : '';
+    this.inputs.push(`${constant}${name}: ${strided}${type}${this.shapeOf(axes)}`);
+    return this.element(name, axes);
+  }
+
+  /** An earlier result, if the indices can subscript one. */
+  earlier(type, indices) {
+    const { name, extents, held } = this.assigned.length > 0 ? this.pick(this.assigned) : {};
+    const axes = extents?.map((extent) => this.pick(indices.filter((index) => this.extents.get(index) === extent)));
+    if (!axes || axes.includes(undefined)) return undefined;
+    return held === type ? this.element(name, axes) : `${type}(${this.element(name, axes)})`;
+  }
+
+  lookup(entryType, indices) {
+    const [code, entries] = this.pick([
+      ['u4', 16],
+      ['u2', 4],
+    ]);
+    const name = `T${this.names++}`;
+    this.inputs.push(`${this.chance(70) ? 'const ' : ''}${name}: ${entryType}[${entries}]`);
+    return `${name}[${this.input(code, indices)}]`;
+  }
+
+  /** An expression that has every one of the indices. */
+  leaf(type, indices) {
+    const own = this.pick(narrowTypes[type]);
+    if (indices.length > 0 && storedTypes[type].includes(own) && this.chance(8)) return this.lookup(own, indices);
+    return this.input(own, indices);
+  }
+
+  /** An expression that may have any of them. */
+  extra(type, indices, depth) {
+    if (this.chance(20))
+      return `${type}(${isFloat(type) ? this.pick([0, 1, 0.5, -2, 3.25]) : this.pick([0, 1, 3, -7, 128])})`;
+    return (this.chance(45) && this.earlier(type, indices)) || this.expression(type, this.some(indices), depth);
+  }
+
+  operand(type, kind, indices, reduced, depth) {
+    const fixed = indices.filter((index) => index !== reduced.at(-1));
+    const integer = (narrow) => {
+      const plain = this.chance(15) ? this.lookup('i8', indices) : this.input(narrow, indices);
+      return this.chance(30)
+        ? `(${plain} - ${this.chance(30) ? 8 : this.input(this.pick(['i32', 'u8']), this.some(fixed))})`
+        : plain;
+    };
+    if (kind === 'bytes') {
+      const value = this.chance(15)
+        ? `i8(${this.expression('f32', indices, 1)} * 20)`
+        : integer(this.pick(['i8', 'u8', 'i4', 'u4', 'i2', 'u2', 'bit']));
+      return type === 'i64' ? `i64(${value})` : value;
+    }
+    if (kind === 'halves') return `${type}(${integer(this.pick(['i16', 'i16', 'u16', 'u8']))})`;
+    if (kind === 'any') return this.chance(70) ? this.input(type, indices) : this.expression(type, indices, depth);
+    if (this.chance(15)) return this.lookup(kind, indices);
+    if (this.chance(10)) return `f32(${this.input(this.pick(['i4', 'u2', 'i8']), indices)})`;
+    return this.chance(25) ? `${kind}(${this.expression('f32', indices, 0)})` : this.input(kind, indices);
+  }
+
+  product(type, indices, depth, blocks = []) {
+    const reduced = Array.from({ length: this.chance(20) && indices.length < 3 ? 2 : 1 }, () => this.index());
+    const roles = indices.map((_, i) => (i === indices.length - 1 && this.chance(80) ? 1 : this.pick([0, 0, 0, 1, 2])));
+    const sides = [0, 1].map((side) => [...indices.filter((_, i) => roles[i] !== 1 - side), ...blocks, ...reduced]);
+    const kind = this.pick(
+      {
+        f32: ['any', 'any', 'f16', 'bf16', 'f32'],
+        f64: ['any'],
+        i32: ['bytes', 'bytes', 'halves', 'bits'],
+        i64: ['halves', 'bytes'],
+      }[type],
+    );
+    if (kind === 'bits')
+      return `sum[${reduced}](${sides.map((side) => this.input('bit', side)).join(this.pick([' == ', ' != ']))})`;
+    const factors = sides.map((side) => this.operand(type, kind, side, reduced, depth));
+    if (this.chance(20)) factors.push(this.extra(type, this.some([...indices, reduced[0]], 40), 0));
+    return `sum[${reduced}](${this.shuffled(factors).join(' * ')})`;
+  }
+
+  expression(type, indices, depth) {
+    if (depth <= 0) return this.leaf(type, indices);
+    const inner = () => this.expression(type, indices, depth - 1);
+    const extra = () => this.extra(type, indices, depth - 2);
+    const floats = [() => `(${inner()} / ${extra()})`, () => `sqrt(abs(${inner()}))`];
+    const choices = [
+      () => `(${this.shuffled([inner(), extra()]).join(this.pick([' + ', ' - ', ' * ']))})`,
+      () => `(${inner()} + ${extra()})`,
+      () => `${this.pick(['min', 'max'])}(${inner()}, ${extra()})`,
+      () => `${this.pick(['abs', 'relu', '-'])}(${inner()})`,
+      () => `clamp(${inner()}, ${extra()}, ${extra()})`,
+      () => `select(${this.comparison(indices, depth - 2)}, ${inner()}, ${extra()})`,
+      () => `${type}(${this.expression(this.pick(arithmetic), indices, depth - 1)})`,
+      () => `${type}(${this.pick(Object.values(storedTypes).flat())}(${inner()}))`,
+      ...(isFloat(type) ? floats : []),
+      ...(type === 'f32' ? [() => `${this.pick(['exp', 'tanh', 'sigmoid', 'silu', 'gelu'])}(${inner()})`] : []),
+    ];
+    if (indices.length > 3 || this.chance(55)) return this.pick(choices)();
+    if (this.chance(70)) return this.product(type, indices, depth - 1);
+    const reduced = this.index();
+    const reduction = `${this.pick(['sum', 'sum', 'max', 'min'])}[${reduced}]`;
+    if (indices.length > 2 || this.chance(65))
+      return `${reduction}(${this.expression(type, [...indices, reduced], depth - 1)})`;
+    const scale = this.input(type, [...this.some(indices), reduced]);
+    return `${reduction}(${scale} * ${type}(${this.product(this.pick([type, 'i32']), indices, 0, [reduced])}))`;
+  }
+
+  comparison(indices, depth) {
+    const type = this.pick(arithmetic);
+    return `${this.expression(type, this.some(indices), depth)} ${this.pick(['==', '!=', '<', '<=', '>', '>='])} ${this.extra(type, indices, 0)}`;
+  }
+
+  statement(isOutput) {
+    const type = this.pick(arithmetic);
+    const indices = Array.from({ length: this.pick([0, 1, 1, 2, 2, 2, 2, 2, 3]) }, () => this.index());
+    const name = `Y${this.names++}`;
+    const target = this.element(name, indices);
+    const stored = this.chance(70) ? type : this.pick(storedTypes[type]);
+    let value = this.expression(type, indices, this.pick([1, 1, 2, 2, 3]));
+    const earlier = this.earlier(type, indices);
+    if (earlier) value = `${value} + ${earlier}`;
+    const isInout = isOutput && this.chance(15);
+    if (isInout) value = `${value} + ${target}`;
+    const strided = indices.length > 1 && this.chance(15) ? 'strided ' : '';
+    if (isOutput) this.outputs.push(`${isInout ? 'inout ' : ''}${name}: ${strided}${stored}${this.shapeOf(indices)}`);
+    this.statements.push(`${isOutput ? '' : 'let '}${target} = ${stored === type ? value : `${stored}(${value})`}`);
+    this.assigned.push({ name, held: type, extents: indices.map((index) => this.extents.get(index)) });
+    return indices;
+  }
+
+  /** Settings for the last statement's indices. One may not suit the program, which is then a located error. */
+  settings(indices) {
+    const [row, column] = indices.slice(-2);
+    const choices = [
+      `strategy ${this.pick(['outer', 'dot', 'vector'])}`,
+      `tiles ${this.pick(['1x1', '1x2', '2x1', '2x2', '2x2', '4x1', '4x1', '3x1', '2x4', '4x2', '8x1'])}`,
+      `unroll ${this.pick([1, 3, 4, 8])}`,
+      `pack T${this.random.below(this.names)} ${this.pick(['always', 'never'])}`,
+      ...(column
+        ? [`block ${row} ${this.pick([1, 16, 40])}`, `block ${column} ${this.pick([1, 24])}`, `order ${row} ${column}`]
+        : []),
+    ];
+    return this.some(choices, 25);
   }
 }
 
-/** Sixteen bytes to a line, so that a difference is easy to find. */
-export const hexLines = (bytes: Uint8Array): string[] =>
-  Buffer.from(bytes)
-    .toString('hex')
-    .match(/.{1,32}/g) ?? [];
+export function randomProgram(seed) {
+  const writer = new Writer(new Random(seed, 'program'));
+  for (let left = writer.pick([0, 0, 1, 2]); left > 0; left--) writer.statement(writer.chance(30));
+  const settings = writer.settings(writer.statement(true));
+  const body = writer.statements.map((statement) => `  ${statement}\n`).join('');
+  return {
+    source: `kernel random(${writer.inputs.join(', ')})\n    -> (${writer.outputs.join(', ')}) {\n${body}}\n`,
+    settings,
+    cpu: writer.pick(['apple-m4', 'apple-m4', 'apple-m4', 'sme2', 'sme', 'sme+f64f64+i16i64']),
+    svl: writer.pick([128, 128, 128, 256, 256, 512, 1024, 2048]),
+    isSpecialised: writer.chance(15),
+  };
+}
+
+/** Sizes round the edges of tiles, the largest halved until `workOf` is within the budget. */
+export function randomShape(seed, dimensions, svl, workOf, budget) {
+  const random = new Random(seed, 'shape');
+  const lanes = svl / 32;
+  const draw = () => {
+    const kind = random.below(20);
+    if (kind < 7) return [0, 1, 1, 2, 3, 5, 7][kind];
+    return Math.max(1, lanes * [1, 1, 2, 3, 4, 5, 7, 9, 16, 19][random.below(10)] + random.below(5) - 2);
+  };
+  const shape = Object.fromEntries(dimensions.map((name) => [name, draw()]));
+  while (workOf(shape) > budget && Object.values(shape).some((size) => size > 1)) {
+    const name = dimensions[random.below(dimensions.length)];
+    shape[name] = Math.ceil(shape[name] / 2);
+  }
+  return shape;
+}
