@@ -5,11 +5,10 @@ type NumberName =
   | ('size' | 'sourceSize' | 'memorySize' | 'count' | 'lanes' | 'tile' | 'mask' | 'wv' | 'offset' | 'imm' | 'which')
   | ('xn' | 'xm' | 'rt' | 'pg' | 'pn' | 'pm' | 'extend' | 'scaled' | 'id' | 'shift' | 'offsetSize' | 'cond');
 type FlagName =
-  | ('isLoad' | 'isPair' | 'vertical' | 'interleaved' | 'postIndexed' | 'setsFlags' | 'links' | 'keep')
-  | ('conditional' | 'signedOffsets' | 'asCounter');
+  ('isLoad' | 'isPair' | 'vertical' | 'interleaved' | 'postIndexed' | 'setsFlags' | 'links' | 'keep') | 'signedOffsets';
 type WordName =
   | ('lane' | 'left' | 'pairing' | 'second' | 'to' | 'direction' | 'addressing' | 'unit' | 'part' | 'role')
-  | ('rest' | 'predication' | 'from' | 'by' | 'vector' | 'traps' | 'pair');
+  | ('rest' | 'predication' | 'by' | 'vector' | 'traps');
 
 /** Each operation has only some of these; isa/forms/AREA/operations.ts says which, and what they mean. */
 export type Arguments = Readonly<

@@ -23,6 +23,7 @@ export class ChipError extends Error {
 const largestValue = 2 ** 30;
 /** The most lines or instructions that the model will keep track of in one structure. */
 const largestStructure = 2 ** 22;
+const mostWays = 256;
 
 const ranges: Readonly<Record<Range, readonly [string, (value: number) => boolean]>> = {
   nonNegative: ['a number from 0', (value) => value >= 0],
@@ -63,6 +64,7 @@ function problemsWithSizes(values: ChipValues): string[] {
     ['core.window', 1],
   ];
   const problems = structures.flatMap(([name, unit, ways]) => {
+    if (ways && values[ways] > mostWays) return [`'${ways}' must be at most ${mostWays}`];
     const set = ways ? unit * values[ways] : 1;
     if (values[name] % set !== 0) return [`'${name}' must be a multiple of ${set}, to fill sets of '${ways}'`];
     return values[name] > unit * largestStructure ? [`'${name}' must be at most ${unit * largestStructure}`] : [];

@@ -16,10 +16,16 @@ export class Pipe {
   private readonly starts = new Float64Array(gapCount);
   private readonly ends = new Float64Array(gapCount);
   private newest = 0;
+  /** How long the newest was before any of it was used. */
+  private opened = 0;
 
   /** Moves `at` to the first time from which the pipe is free for long enough. */
   reserve(at: Moment, blame: number): void {
     if (at.time > this.free + slack) {
+      // Where later instructions keep filling such gaps, the pipe is the limit after all.
+      const wasFilled = this.starts[this.newest] + slack > this.ends[this.newest];
+      if (wasFilled && at.time - this.free < this.opened + slack) at.blame = blame;
+      this.opened = at.time - this.free;
       this.newest = (this.newest + 1) & wrap;
       this.starts[this.newest] = this.free;
       this.ends[this.newest] = at.time;
@@ -44,7 +50,10 @@ export class Pipe {
     if (age < 0) return false;
     const gap = (newest - age) & wrap;
     if (at.time > starts[gap] + slack) this.keepIdleBefore(at, age);
-    at.waitFor(starts[gap], blame);
+    else {
+      at.time = starts[gap];
+      at.blame = blame;
+    }
     starts[gap] = at.time + this.cycles;
     return true;
   }

@@ -46,7 +46,6 @@ export const modeOf = (cpu: Cpu): number => (cpu.streamingBytes << 10) | (cpu.is
 export class Site {
   readonly mode: number;
   readonly word: number;
-  readonly costClass: CostClass;
   readonly pipe: number;
   readonly isOnUnit: boolean;
   readonly role: number;
@@ -97,7 +96,6 @@ export class Site {
     const name = classify(decoded, cpu.isStreaming);
     this.mode = modeOf(cpu);
     this.word = decoded.word | 0;
-    this.costClass = name;
     this.pipe = pipes.indexOf(costClasses[name]);
     this.isOnUnit = this.pipe < unitPipes.length;
     this.role = roleOf(operation, args);

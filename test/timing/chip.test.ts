@@ -41,6 +41,7 @@ test.each([
   [entry('unit.queue', 1.5), /a whole number/],
   [entry('l2.lineBytes', 96), /a power of two/],
   [entry('l2.ways', 12), /'l2.bytes' must be a multiple of 1536/],
+  [entry('l2.ways', 2 ** 16), /'l2.ways' must be at most 256/],
   [entry('unit.window', 2 ** 30), /'unit.window' must be at most/],
   [entry('tlb.pageBytes', 64), /must be at least 'l2.lineBytes'/],
 ])('%s is refused', (text, message) => {

@@ -6,10 +6,8 @@ const turns = 400;
 const vectorBits = 512;
 const suffixes: Record<number, string> = { 8: 'b', 16: 'h', 32: 's', 64: 'd' };
 
-/** The first run trains the branch predictor. */
 function timeLoop(body: string, workPerTurn: number, before = 'smstart\nptrue p0.b\nptrue p1.b'): Outcome {
-  const timed = `b 2f\n1: ${loop(20, turns, body)}\nret\n2:`;
-  return { work: workPerTurn * turns, ns: timeRegion(`${before}\n${timed}\nbl 1b`, 'bl 1b').ns };
+  return { work: workPerTurn * turns, ns: timeRegion(before, loop(20, turns, body), { fastPaths: false }).ns };
 }
 
 const list = (first: number, length: number, suffix: string) =>

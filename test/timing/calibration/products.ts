@@ -14,11 +14,17 @@ const sampleSteps = 2 ** 15;
 /** An address, a length, and whether it was written. */
 type Buffer = readonly [number, number, boolean?];
 
+/** Many products share a phase. */
+const knownTimes = new Map<string, number>();
+
 function timeWarm(buffers: readonly Buffer[], code: string): number {
   const prepare = (_: unknown, timer: Timer) => {
     for (const buffer of buffers) timer.warm(...buffer);
   };
-  return timeRegion('', code, { prepare }).ns;
+  const key = `${buffers} ${code}`;
+  const ns = knownTimes.get(key) ?? timeRegion('', code, { prepare }).ns;
+  knownTimes.set(key, ns);
+  return ns;
 }
 
 /** Runs `body` `turns` times, moving each of some registers on by its step, and then puts them back. */
@@ -136,7 +142,7 @@ function product({ n, bits, tiles, mc = n, kc = n, packsB, ldb = n }: Parameters
   const [a, b, c] = [sized(arrayA, n * n), sized(arrayB, n * ldb), sized(arrayC, n * n, true)];
   const scratch = [sized(packedA, m * k, true), ...(packsB ? [sized(packedB, k * n, true)] : [])];
   const previousCall = n * n * block.bytes > 2 ** 23 ? [c] : [a, b, ...scratch, c];
-  const cleared = previousCall.length > 1 ? [...previousCall, ...scratch] : [c, scratch[0]];
+  const cleared = previousCall.length > 1 ? [...previousCall, ...scratch] : [c];
   const earlier = previousCall.length > 1 ? [b, c, ...scratch, a] : [];
   const panel = { block, m, n, k, ldb: packsB ? undefined : ldb, ldc: n, earlier };
   const panels = timePanel(panel) + (depths > 1 ? (depths - 1) * timePanel({ ...panel, accumulates: true }) : 0);

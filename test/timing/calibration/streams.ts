@@ -49,7 +49,7 @@ function threeStreams(bytes: number): Outcome {
   const prepare = (_: unknown, timer: Timer) => {
     for (let done = 0; done < bytes; done += KiB) for (const at of [done, done / 2]) timer.warm(arrayA + at, KiB);
   };
-  const { ns } = timeRegion(before, loop(10, passesFor(bytes), pass), { prepare });
+  const { ns } = timeRegion(before, loop(10, passesFor(bytes), pass), { prepare, sampleAfter: 2 ** 18 });
   return { work: passesFor(bytes) * turns * operationsPerTurn, ns };
 }
 
@@ -74,18 +74,21 @@ export const streamPrograms: Programs = {
   /** Each line holds the address of the next, in a random cycle. */
   pointerChase({ bytes }) {
     const random = new Random(1);
-    const order = Array.from({ length: bytes / 128 }, (_, line) => ({ line, key: random.word() }))
-      .sort((a, b) => a.key - b.key)
-      .map(({ line }) => arrayA + 128 * line);
-    const turns = 2 ** 14;
+    const order = Array.from({ length: bytes / 128 }, (_, line) => line);
+    for (let index = order.length - 1; index > 0; index--) {
+      const other = random.below(index + 1);
+      [order[index], order[other]] = [order[other], order[index]];
+    }
+    const addressAt = (index: number) => arrayA + 128 * order[index % order.length];
+    const turns = 2 ** 13;
     const chase = loop(9, turns, 'ldr x0, [x0]');
-    const { ns } = timeRegion(`${set('x0', order[0])}\n${chase}`, chase, {
+    // Warming fills only L2, so an array that fits L1 is walked once first.
+    const before = `${set('x0', addressAt(0))}\n${order.length <= turns ? chase : ''}`;
+    const { ns } = timeRegion(before, chase, {
       mapped: bytes,
       prepare({ memory }, timer) {
-        for (const [index, address] of order.entries()) {
-          if (index <= 2 * turns) memory.save(address, 64, BigInt(order[(index + 1) % order.length]));
-          timer.warm(address, 8);
-        }
+        for (let index = 0; index < turns; index++) memory.save(addressAt(index), 64, BigInt(addressAt(index + 1)));
+        for (let index = 0; index < order.length; index++) timer.warm(addressAt(index), 8);
       },
     });
     return { work: turns, ns };
