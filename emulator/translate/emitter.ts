@@ -14,7 +14,7 @@ import { layout, zOffset } from '../layout.js';
 import { type Primitive, primitives, type ScalarMachine } from '../scalar-machine.js';
 import { Flags } from './flags.js';
 import type { Body } from './routine.js';
-import { type DataAccess, emitLookup, untaggedBits } from './tlb.js';
+import { type DataAccess, emitLookup, slotOf, untaggedBits } from './tlb.js';
 import type { Label, Local } from './wasm/code.js';
 import type { Expression, Operand } from './wasm/expression.js';
 import type { Operator } from './wasm/opcodes.js';
@@ -177,7 +177,9 @@ export class Emitter implements ScalarMachine<Expression, Expression> {
     const bytes = typeof length === 'number' ? length : this.code.let(wide(length));
     const start = address.operands.length > 0 ? this.code.let(address) : address;
     if (indivisible) this.fallBack(i64.gt_u(i64.add(i64.and(start, 15), bytes), 16));
-    return emitLookup(this.code, { pc: this.pc, address: start, length: bytes, access }, (test) => this.fallBack(test));
+    return emitLookup(this.code, { slot: slotOf(this.pc, access), address: start, length: bytes, access }, (test) =>
+      this.fallBack(test),
+    );
   }
 
   /** These take any place in the store: an element of a vector is at place 0, with an offset from `zOffset`. */

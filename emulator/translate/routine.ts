@@ -6,6 +6,8 @@ export interface Routine extends Signature {
   /** Absent if the host supplies the function. */
   readonly module?: WebAssembly.Module;
   readonly callees: readonly Routine[];
+  /** In place of a module: a function in JavaScript that is the same for every Cpu. */
+  readonly implementation?: Callable;
 }
 
 export type Body = Code<Routine>;
@@ -44,7 +46,7 @@ export class Instances {
   }
 
   of(routine: Routine): Callable {
-    const known = this.known.get(routine);
+    const known = routine.implementation ?? this.known.get(routine);
     if (known) return known;
     if (!routine.module) throw new Error('the host has not supplied a function that translated code calls');
     const imports: WebAssembly.ModuleImports = { memory: this.memory, table: this.table };

@@ -28,12 +28,12 @@ const listCapacity = 2047;
 
 const listOf = (access: DataAccess): number =>
   scratch.spans + (access === 'write' ? (listCapacity + 1) * span.bytes : 0);
-const slotOf = (pc: number, access: DataAccess): number =>
+export const slotOf = (pc: number, access: DataAccess): number =>
   scratch.slots + (((pc / 4) % slotCount) * 2 + Number(access === 'write')) * span.bytes;
 
-const misses = (at: Operand, base: number, address: Expression, length: Operand): Expression[] => [
-  i64.lt_s(address, i64.load(at, base + span.start)),
-  i64.gt_s(address, i64.sub(i64.load(at, base + span.end), length)),
+const misses = (at: Operand, address: Expression, length: Operand): Expression[] => [
+  i64.lt_s(address, i64.load(at, span.start)),
+  i64.gt_s(address, i64.sub(i64.load(at, span.end), length)),
 ];
 
 /** Gives the offset of a range and keeps its span in a slot, or gives 0. */
@@ -51,14 +51,14 @@ const refill = (): Routine =>
       code.set(count, i32.sub(count, half));
       code.br(again, i32.gt_u(count, 1));
     });
-    code.if(i32.or(...misses(found, 0, address, length)), () => code.return(0));
+    code.if(i32.or(...misses(found, address, length)), () => code.return(0));
     for (const field of [span.start, span.end, span.shift]) code.do(i64.store(slot, field, i64.load(found, field)));
     code.return(i32.add(i32.wrap_i64(address), i32.load(found, span.shift)));
   });
 
 export interface Request {
-  /** Of the instruction, which picks the slot. */
-  readonly pc: number;
+  /** The instruction's, from `slotOf`. */
+  readonly slot: Operand;
   /** Both i64, and cheap to evaluate more than once. */
   readonly address: Expression;
   readonly length: Operand;
@@ -68,14 +68,13 @@ export interface Request {
 /** The store offset of a range. `fail` emits what happens, if an i32 is not 0, when the range is in no one span. */
 export function emitLookup(
   code: Body,
-  { pc, address, length, access }: Request,
+  { slot, address, length, access }: Request,
   fail: (test: Expression) => void,
 ): Local {
-  const slot = slotOf(pc, access);
-  const offset = code.let(i32.add(i32.wrap_i64(address), i32.load(0, slot + span.shift)));
+  const offset = code.let(i32.add(i32.wrap_i64(address), i32.load(slot, span.shift)));
   code.block((found) => {
     code.block((miss) => {
-      for (const test of misses(0, slot, address, length)) code.br(miss, test);
+      for (const test of misses(slot, address, length)) code.br(miss, test);
       code.br(found);
     });
     code.set(offset, code.call(refill(), slot, listOf(access), address, length));

@@ -8,7 +8,7 @@ import { Trap } from '../../trap.js';
 import { readGroup, segmentOf, writeGroup, writePredicated } from './vectors.js';
 
 /** Where a lane of result number `part` lies among `count` joined sources of `lanes` lanes each. */
-const origins: Record<op.Order, (lane: number, part: number, lanes: number, count: number) => number> = {
+export const origins: Record<op.Order, (lane: number, part: number, lanes: number, count: number) => number> = {
   zip: (lane, part, lanes, count) => (lane % count) * lanes + Math.floor((part * lanes + lane) / count),
   uzp: (lane, part, _lanes, count) => lane * count + part,
   trn: (lane, part, lanes) => (lane % 2) * lanes + (lane & ~1) + part,

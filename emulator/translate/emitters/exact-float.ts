@@ -64,7 +64,7 @@ function toOdd(code: Body, [sum, error]: Split): Expression {
 }
 
 const highHalf = (value: Expression): Expression => shuffle(value, value, 64, () => 1);
-const widened = (value: Expression, half: number): Expression =>
+export const widened = (value: Expression, half: number): Expression =>
   f64x2.promote_low_f32x4(half ? highHalf(value) : value);
 const threeVectors = ['v128', 'v128', 'v128'] as const;
 
@@ -88,7 +88,7 @@ interface Fused {
 }
 
 /** The low two lanes of singles, whose product a double holds exactly. */
-function fuseSingles(code: Body, addend: Expression, a: Expression, b: Expression): Fused {
+export function fuseSingles(code: Body, addend: Expression, a: Expression, b: Expression): Fused {
   const sum = toOdd(code, twoSum(code, code.let(mul(a, b)), code.let(addend)));
   const value = code.let(f32x4.demote_f64x2_zero(sum));
   const isOrdinary = v128.or(isBetween(64, sum, leastNormal(32), 2 ** 127), isZero(sum));
@@ -96,7 +96,7 @@ function fuseSingles(code: Body, addend: Expression, a: Expression, b: Expressio
 }
 
 /** As Boldo and Melquiond emulate it with rounding to odd. */
-function fuseDoubles(code: Body, addend: Expression, a: Expression, b: Expression): Fused {
+export function fuseDoubles(code: Body, addend: Expression, a: Expression, b: Expression): Fused {
   const [product, productError, holds] = twoProduct(code, a, b);
   const [high, sumError] = twoSum(code, addend, product);
   const errors = twoSum(code, sumError, productError);

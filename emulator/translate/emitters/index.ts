@@ -1,6 +1,7 @@
 /** Every emitter. An operation without one is carried out by the exact path, from inside translated code. */
 import { scalarDefinitions } from '../../semantics/base/index.js';
 import type { Emission, Emit } from '../emitter.js';
+import { scalable } from '../scalable/index.js';
 import { conversions } from './conversions.js';
 import { neonFloat } from './neon-float.js';
 import { neonInteger } from './neon-integer.js';
@@ -14,6 +15,7 @@ const emissions: readonly Emission[] = [
   ...neonInteger,
   ...neonFloat,
   ...conversions,
+  ...scalable,
 ];
 
 const byOperation = new Map<string, Emit[]>();
