@@ -5,12 +5,12 @@ import { printWord } from '../../isa/print.js';
 import { Cpu, type CpuOptions } from '../cpu.js';
 import type { Elf } from '../elf.js';
 import { noEnvironment } from '../environment.js';
-import { type Decoded, decodeWord } from '../step.js';
+import type { Decoded } from '../step.js';
 import { Symbols } from '../symbols.js';
 import { hex, Trap } from '../trap.js';
 import { Board, boardBytes } from './board.js';
 import { Bus } from './bus.js';
-import { armedBreakpoints, debugException, debugTarget, isStepping } from './debug.js';
+import { armedBreakpoints, debugException, isStepping } from './debug.js';
 import { formException } from './enables.js';
 import { Exception, Halt, undefinedInstruction } from './exception.js';
 import { Lengths } from './lengths.js';
@@ -20,8 +20,8 @@ import {
   returnFromException,
   type TakenException,
   takeException,
-  waitForInterrupt,
 } from './levels.js';
+import { type Plan, planOf } from './plan.js';
 import { Processor, PSTATE } from './processor.js';
 import { RegisterFile } from './register-file.js';
 import { type Console, Semihosting, semihostingTrap, writeTo } from './semihosting.js';
@@ -43,9 +43,6 @@ export interface Ending {
   readonly message?: string;
 }
 
-const waitHint = 3;
-/** After these, what follows from the controls must be worked out again. */
-const changesControls = new Set(['writeSystem', 'writeSystemField', 'switchMode', 'returnFromException']);
 /** The flags of a software step's syndrome: that it is valid, and that the instruction was an exclusive load. */
 const stepFlags = { isValid: 1 << 24, wasExclusive: 1 << 6 };
 
@@ -59,6 +56,8 @@ export class BareMachine {
   private readonly registers: RegisterFile;
   private readonly semihosting: Semihosting;
 
+  private readonly plans = new Map<number, Plan>();
+  /** What each form raises under the current controls. */
   private readonly verdicts = new Map<Form, Exception | undefined>();
   private breakpoints: readonly number[] = [];
   private isStepping = false;
@@ -103,9 +102,9 @@ export class BareMachine {
   private step(observers: Observers): void {
     const { cpu } = this;
     const { pc } = cpu;
-    let decoded: Decoded;
+    let plan: Plan;
     try {
-      decoded = this.execute();
+      plan = this.execute();
     } catch (error) {
       this.board.settle(false);
       this.take(this.exceptionFor(error), observers);
@@ -115,50 +114,40 @@ export class BareMachine {
     cpu.pc = cpu.nextPc;
     cpu.executed++;
     if (this.unhandled.length > 0) this.unhandled = [];
-    this.stepped = this.isStepping ? decoded : undefined;
-    if (changesControls.has(decoded.form.row.does.operation)) this.update();
-    observers.instruction?.(decoded, pc);
+    this.stepped = this.isStepping ? plan.decoded : undefined;
+    if (plan.changesControls) this.update();
+    observers.instruction?.(plan.decoded, pc);
   }
 
   /** The checks are in the architecture's order of priority. */
-  private execute(): Decoded {
+  private execute(): Plan {
     const { cpu, processor: p } = this;
     if (this.isStepping && !(p.pstate & PSTATE.SS)) throw this.stepException();
     this.bus.checkFetch();
     if (this.breakpoints.includes(cpu.pc)) throw debugException(p, 'breakpoint');
     if (p.pstate & PSTATE.IL) throw new Exception('illegal execution state');
-    const decoded = decodeWord(this.wordAt(cpu.pc));
-    if (!decoded) throw undefinedInstruction();
-    const { form } = decoded;
-    if (form.row.mode !== 'any') {
+    const plan = this.planAt(cpu.pc);
+    if (plan.isGated) {
+      const { form } = plan.decoded;
       if (!this.verdicts.has(form)) this.verdicts.set(form, formException(p, form));
       const verdict = this.verdicts.get(form);
       if (verdict) throw verdict;
     }
-    this.bus.prepare(decoded);
+    this.bus.prepare(plan.transfer);
     cpu.nextPc = cpu.pc + 4;
-    const branchType = this.carryOut(decoded);
-    if (branchType !== undefined) p.pstate = (p.pstate & ~(PSTATE.BTYPE | PSTATE.SS)) | (branchType << 10);
-    return decoded;
+    plan.run();
+    if (plan.branchType !== undefined) p.pstate = (p.pstate & ~(PSTATE.BTYPE | PSTATE.SS)) | (plan.branchType << 10);
+    return plan;
   }
 
-  /** Gives the next PSTATE.BTYPE, unless the instruction has replaced all of PSTATE. */
-  private carryOut(decoded: Decoded): number | undefined {
-    const { cpu, processor: p } = this;
-    const { operation } = decoded.form.row.does;
-    const { imm, rn, kind, role } = decoded.args as { imm: number; rn: number; kind?: string; role?: string };
-    if (operation === 'readSystem') this.registers.read(decoded);
-    else if (operation === 'writeSystem' || operation === 'writeSystemField') this.registers.write(decoded);
-    else if (operation === 'hint' && imm === waitHint) waitForInterrupt(p);
-    else if (kind === 'brk') throw new Exception('brk', { target: debugTarget(p), iss: imm });
-    else if (operation === 'branchToRegister') {
-      // The Cpu would drop the top byte, as under Linux.
-      const target = cpu.x(rn);
-      decoded.run(cpu, decoded.args);
-      p.jump(target);
-      return ['return', 'jump', 'call'].indexOf(role ?? '');
-    } else decoded.run(cpu, decoded.args);
-    return operation === 'returnFromException' ? undefined : 0;
+  private planAt(address: number): Plan {
+    const word = this.wordAt(address) | 0;
+    let plan = this.plans.get(word);
+    if (plan) return plan;
+    plan = planOf(this.processor, this.registers, word >>> 0);
+    if (!plan) throw undefinedInstruction();
+    this.plans.set(word, plan);
+    return plan;
   }
 
   private call(kind: Call | 'eret', immediate: number): void {

@@ -17,7 +17,7 @@ interface AccessArguments {
   readonly isPair?: boolean;
   readonly register?: string | number;
   readonly unit?: string;
-  readonly direction?: string;
+  readonly xn?: number;
 }
 
 /** The alignment that each access needs in bytes: always, as all memory is Device memory, and under SCTLR_ELx.A. */
@@ -28,7 +28,7 @@ const indivisible: Alignment = ({ memorySize, isPair }) =>
   natural({ memorySize: isPair ? 2 * memorySize : memorySize });
 const onlyIfStrict: Alignment = ({ memorySize }) => [1, memorySize / 8];
 
-/** The architecture lets Device memory take unaligned accesses. Those that it takes here are those that QEMU's does. */
+/** The architecture lets Device memory take unaligned accesses. As in QEMU, it takes those of predicated vectors. */
 const alignments: Readonly<Record<string, Alignment>> = {
   scalarAccess: natural,
   transferNeon: natural,
@@ -40,14 +40,22 @@ const alignments: Readonly<Record<string, Alignment>> = {
   transferScattered: onlyIfStrict,
   transferSlice: onlyIfStrict,
   loadRepeated: (args) => (args.unit === 'element' ? natural : onlyIfStrict)(args),
-  transferRegister({ register, direction }) {
-    const bytes = register === 'p' ? 2 : 16;
-    return [direction === 'store' && (register === 'z' || register === 'za') ? 1 : bytes, bytes];
-  },
+  transferRegister: ({ register }) => (register === 'p' ? [2, 2] : [16, 16]),
 };
 
-/** LDTR and STTR. */
-const isUnprivileged = (word: number): boolean => (word & 0x3f200c00) === 0x38000800;
+/** What the checks need to know about a load or store. */
+export interface Transfer {
+  readonly alignment: ReturnType<Alignment>;
+  readonly usesSp: boolean;
+  /** LDTR and STTR. */
+  readonly isUnprivileged: boolean;
+}
+
+export function transferOf({ form, args, word }: Decoded): Transfer | undefined {
+  const alignment = alignments[form.row.does.operation]?.(args as AccessArguments);
+  const usesSp = (args as AccessArguments).xn === 31;
+  return alignment && { alignment, usesSp, isUnprivileged: (word & 0x3f200c00) === 0x38000800 };
+}
 
 export class Bus {
   private alignment = 1;
@@ -73,18 +81,13 @@ export class Bus {
   }
 
   /** Call it before each instruction. */
-  prepare({ form, args, word }: Decoded): void {
+  prepare(transfer: Transfer | undefined): void {
     const { p } = this;
-    const rule = alignments[form.row.does.operation];
-    this.alignment = rule ? rule(args as AccessArguments)[Number(this.isStrict)] : 1;
+    this.alignment = transfer?.alignment[Number(this.isStrict)] ?? 1;
     this.watching = this.watchpoints;
-    if (!rule) return;
-    if (this.checksSp && (args as { xn?: number }).xn === 31 && p.cpu.xOrSp(31) & 15n) {
-      throw new Exception('SP alignment fault');
-    }
-    if (isUnprivileged(word) && !(p.pstate & PSTATE.UAO) && (p.level === 1 || (p.level === 2 && p.isHosted))) {
-      this.watching = armedWatchpoints(p, 0);
-    }
+    if (transfer?.usesSp && this.checksSp && p.cpu.xOrSp(31) & 15n) throw new Exception('SP alignment fault');
+    if (!transfer?.isUnprivileged || p.pstate & PSTATE.UAO) return;
+    if (p.level === 1 || (p.level === 2 && p.isHosted)) this.watching = armedWatchpoints(p, 0);
   }
 
   /** Throws unless the instruction at the PC can be fetched. */

@@ -22,10 +22,16 @@ const privilegedFields: Readonly<Record<string, Readonly<Record<number, number>>
 };
 
 function identify({ cpu }: Processor, id: number): bigint {
+  const { name: cpuName, features } = cpu.profile;
+  // This one also describes the SVE instructions of streaming mode.
+  const hasStreamingSve = id === systemRegisters.get('ID_AA64ZFR0_EL1') && features.has('sme');
+  const profile = hasStreamingSve
+    ? { name: cpuName, features: new Set([...features, 'sve', 'sve2'] as const) }
+    : cpu.profile;
   const [, fields = {}] = Object.entries(privilegedFields).find(([name]) => systemRegisters.get(name) === id) ?? [];
   return Object.entries(fields).reduce(
     (value, [low, field]) => (value & ~(15n << BigInt(low))) | (BigInt(field) << BigInt(low)),
-    readIdRegister(cpu.profile, id) ?? 0n,
+    readIdRegister(profile, id) ?? 0n,
   );
 }
 
@@ -46,11 +52,9 @@ export function featureRegister(id: number): Register | undefined {
 /** A hypervisor chooses what its guests see, starting from the real value. */
 function virtualised(name: string, virtualName: string, fineBit: number): Registers {
   const real = (p: Processor): bigint => identify(p, systemRegisters.get(name) ?? 0);
-  // What is kept is the difference from the real value, which is zero at reset.
-  const virtual = (p: Processor): bigint => real(p) ^ p.get(virtualName);
   return {
-    [name]: { guards: [byFineBit(fineBit)], read: (p) => (p.isGuest ? virtual(p) : real(p)) },
-    [virtualName]: { read: virtual, write: (p, value) => p.set(virtualName, real(p) ^ value) },
+    [name]: { guards: [byFineBit(fineBit)], read: (p) => (p.isGuest ? p.get(virtualName) : real(p)) },
+    [virtualName]: { reset: real },
   };
 }
 

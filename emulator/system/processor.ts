@@ -33,11 +33,8 @@ export const MDCR = { TDE: 8, TDA: 9, TDOSA: 10, SDD: 16 } as const;
 export const MDSCR = { SS: 0, KDE: 13, MDE: 15 } as const;
 export const SMCR = { EZT0: 30, FA64: 31 } as const;
 
-/** These are QEMU's, and all others are zero. So the OS lock is open, as a debugger that is attached leaves it. */
-const resetValues = { SCTLR_EL1: 0xc50838n, SCTLR_EL3: 0xc50838n, SCR_EL3: 0x30n, CNTHCTL_EL2: 3n };
-
 export class Processor {
-  private readonly registers = new Map<string, bigint>(Object.entries(resetValues));
+  private readonly registers = new Map<string, bigint>();
   /** Change the level or the choice of SP only through `enter`. */
   pstate = PSTATE.DAIF | PSTATE.EL | PSTATE.SP;
   /** The Cpu's PC is a number. This holds one that is too large for it, on its way to an instruction abort. */
@@ -91,7 +88,7 @@ export class Processor {
 
   /** TCR_ELx can have the top byte of an address ignored, even with the MMU off. */
   untagged(address: bigint): bigint {
-    if (address >> 56n === 0n && address >> 55n === 0n) return address;
+    if (address >> 55n === 0n) return address;
     const { regime } = this;
     const hasTwoHalves = regime === 1 || (regime === 2 && this.hcr('E2H'));
     const position = hasTwoHalves ? 37 + Number((address >> 55n) & 1n) : 20;

@@ -37,7 +37,9 @@ export class RegisterFile {
     processFields.map(([name, op1, op2, least]) => [`msr:${name}`, systemId(0, op1, 4, least, op2)]),
   );
 
-  constructor(private readonly p: Processor) {}
+  constructor(private readonly p: Processor) {
+    for (const [name, { reset }] of Object.entries(this.registers)) if (reset) p.set(name, reset(p));
+  }
 
   read(instruction: Decoded): void {
     const { p } = this;

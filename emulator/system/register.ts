@@ -8,6 +8,8 @@ export interface Register {
   readonly feature?: Feature;
   /** A further condition for it to be defined. */
   readonly isDefined?: (p: Processor, isRead: boolean) => boolean;
+  /** Zero unless given. Where the architecture leaves it open, it is QEMU's. */
+  readonly reset?: (p: Processor) => bigint;
   /** In order of priority. */
   readonly guards?: readonly Guard[];
   /** The register that this name means to a kernel at EL2, under HCR_EL2.E2H. */

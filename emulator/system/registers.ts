@@ -52,7 +52,8 @@ const vectorControls = (): Registers => ({
 const hcrxBits = { interrupts: 0x1c0n, priorities: 0x20n };
 
 const systemControls = (): Registers => ({
-  ...banked('SCTLR', memoryControl(29)),
+  ...banked('SCTLR', memoryControl(29), { reset: () => 0xc50838n }, [3]),
+  SCTLR_EL2: {},
   ...banked('TTBR0', memoryControl(36)),
   ...banked('TTBR1', memoryControl(37), {}, [2]),
   ...banked('TCR', memoryControl(32)),
@@ -88,7 +89,7 @@ const systemControls = (): Registers => ({
     writable: (p) => hcrxBits.interrupts | (p.hasPriorities ? hcrxBits.priorities : 0n),
   },
   // Bits 4 and 5 are always set.
-  SCR_EL3: { write: (p, value) => p.set('SCR_EL3', value | 0x30n) },
+  SCR_EL3: { reset: () => 0x30n, write: (p, value) => p.set('SCR_EL3', value | 0x30n) },
 });
 
 const processField = (mask: number, register: Register = {}): Register => ({
@@ -130,6 +131,7 @@ function debugRegisters(): Registers {
     MDSCR_EL1: { guards: guards(4) },
     MDCCINT_EL1: { guards: [byMdcr('TDA')], writable: () => 0n },
     MDCR_EL2: { guards: [byMdcr('TDA')] },
+    // The lock starts open, as a debugger that is attached leaves it.
     OSLAR_EL1: { guards: guards(8, 'TDOSA') },
     OSLSR_EL1: { guards: guards(9, 'TDOSA'), read: (p) => 8 + 2 * p.field('OSLAR_EL1', 0, 1) },
     OSDLR_EL1: { guards: guards(11, 'TDOSA'), writable: () => 1n },

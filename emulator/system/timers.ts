@@ -3,8 +3,6 @@ import type { Guard } from './guards.js';
 import type { Processor } from './processor.js';
 import { each, type Registers } from './register.js';
 
-const defaultFrequency = 1_000_000_000n;
-
 const physicalCount = ({ cpu }: Processor): bigint => BigInt(cpu.executed);
 const offsetCount = (p: Processor): bigint => BigInt.asUintN(64, physicalCount(p) - p.get('CNTVOFF_EL2'));
 const virtualCount = (p: Processor): bigint => (p.regime === 2 && p.hcr('E2H') ? physicalCount(p) : offsetCount(p));
@@ -38,17 +36,16 @@ function timer(name: string, count: (p: Processor) => bigint, guards: Guard[], h
 }
 
 export const timerRegisters = (): Registers => ({
-  // What is kept is the difference from the default, which is zero at reset.
   CNTFRQ_EL0: {
+    reset: () => 1_000_000_000n,
     isDefined: (p, isRead) => isRead || p.level === 3,
     guards: [byKernel(0, 1)],
-    read: (p) => p.get('CNTFRQ_EL0') ^ defaultFrequency,
-    write: (p, value) => p.set('CNTFRQ_EL0', value ^ defaultFrequency),
   },
   ...each('CNTPCT_EL0 CNTPCTSS_EL0', { guards: [byKernel(0), byHypervisor(0)], read: physicalCount }),
   ...each('CNTVCT_EL0 CNTVCTSS_EL0', { guards: [byKernel(1)], read: virtualCount }),
   CNTKCTL_EL1: { hostName: 'CNTHCTL_EL2' },
-  ...each('CNTHCTL_EL2 CNTVOFF_EL2'),
+  CNTHCTL_EL2: { reset: () => 3n },
+  CNTVOFF_EL2: {},
   ...timer('CNTP', physicalCount, [byKernel(9), byHypervisor(1)], 'CNTHP'),
   ...timer('CNTV', offsetCount, [byKernel(8)], 'CNTHV'),
   ...timer('CNTHP', physicalCount, [byKernel(9)]),

@@ -37,6 +37,22 @@ const departures: readonly Departure[] = [
       has(trial, 'SCR_EL3', 3) && trial.level < 3 && ours.to === 3 && (ours.esr & 0x3f) === 0x10,
   },
   {
+    reason: 'SCTLR_ELx.SA and SA0 check the stack pointer',
+    explain: (_, ours) => classOf(ours) === 0x26,
+  },
+  {
+    reason: 'SCTLR_ELx.A checks the alignment of every SVE and SME access',
+    explain: (trial, ours, qemu) => has(trial, 'SCTLR_EL1', 1) && (ours.esr & 0x3f) === 0x21 && qemu.to === 'none',
+  },
+  {
+    reason: 'STR of a vector or of ZA needs the alignment that LDR does, at every length',
+    explain: ({ code }, ours) => /\bstr z(a\[|\d)/.test(code) && (ours.esr & 0x3f) === 0x21,
+  },
+  {
+    reason: 'SVCR has two bits',
+    explain: ({ code }, ours, qemu) => code.includes('msr svcr') && ours.svcr === 3 && { svcr: qemu.svcr, x0: qemu.x0 },
+  },
+  {
     reason: 'the OS lock disables debug exceptions',
     explain: (trial, _, qemu) => has(trial, 'OSLAR_EL1', 0) && (classOf(qemu) >> 3 === 6 || has(trial, 'MDSCR_EL1', 0)),
   },
@@ -49,7 +65,7 @@ const departures: readonly Departure[] = [
   {
     reason: 'CPTR_EL3.ESM guards SMPRIMAP_EL2, and SMPRI_EL1 even at EL3; and MDCR_EL3.TDA guards MDCR_EL2',
     explain: ({ code, level }, ours) =>
-      (/SMPRIMAP|MDCR_EL2/.test(code) || (code.includes('SMPRI') && level === 3)) &&
+      (/SMPRIMAP|MDCR_EL2/i.test(code) || (/SMPRI/i.test(code) && level === 3)) &&
       ours.to === 3 &&
       classOf(ours) === 0x18,
   },
@@ -57,7 +73,7 @@ const departures: readonly Departure[] = [
     reason: "a trapped DAIFSet or DAIFClr reports its own fields, and a host's EL0 never has the masks",
     explain: (trial, ours) =>
       classOf(ours) === 0x18 &&
-      (/DAIF(Set|Clr)/.test(trial.code) ||
+      (/DAIF(Set|Clr)/i.test(trial.code) ||
         (trial.code.includes('DAIF') && has(trial, 'HCR_EL2', 27) && has(trial, 'HCR_EL2', 34))),
   },
   {

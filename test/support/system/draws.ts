@@ -122,7 +122,7 @@ export function drawRegisterTrial(random: Random): Trial {
 
 /** Flags, masks and the other fields of PSTATE that do not stop an instruction. */
 const drawPstate = (random: Random): bigint =>
-  bits(...[...range(6, 13), 22, 23, 24, ...range(28, 31)].filter(() => random.chance(0.4)));
+  bits(...[...range(6, 13), 22, 23, 24, ...range(28, 31)].filter((bit) => random.chance(bit === 24 ? 0.05 : 0.4)));
 
 /** Calls, returns both legal and not, and jumps to where there is no instruction. */
 export function drawControlTrial(random: Random): Trial {

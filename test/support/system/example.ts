@@ -1,0 +1,14 @@
+/** The example of two tasks, and what it must print. */
+import { fileURLToPath } from 'node:url';
+
+export const examplePath = fileURLToPath(new URL('../../../examples/system/two-tasks.S', import.meta.url));
+
+/** Each task adds its weight three times to every 32-bit element of a tile. */
+export const exampleOutput = (bitsOfA: number, bitsOfB: number): string =>
+  [
+    'task A: SME enabled on first use',
+    'task B: SME enabled on first use',
+    `task A: ${bitsOfA} bits, tile sum ${3 * 5 * (bitsOfA / 32) ** 2}`,
+    `task B: ${bitsOfB} bits, tile sum ${3 * 7 * (bitsOfB / 32) ** 2}`,
+    '',
+  ].join('\n');
