@@ -1,9 +1,9 @@
 /** Puts physical registers into the instructions, turns pseudo-instructions into real ones, and adds the frame. */
 import type { Allocation } from './allocate/index.js';
 import { epilogue, type Frame, framePointer, layOutFrame, linkRegister, prologue } from './frame.js';
-import { instruction } from './machine/instruction.js';
+import { instruction, tryInstruction } from './machine/instruction.js';
 import type { Bank, FinishedFunction, Instruction, Item, Line, MachineFunction, Slot } from './machine/ir.js';
-import { general, immediate, inVectors, memory, type Operand, p, sp, x, z } from './machine/operands.js';
+import { general, immediate, inVectors, memory, type Operand, p, shifted, sp, x, z } from './machine/operands.js';
 
 const wholeRegister = { x, z, p } as const;
 const movedRegister: Readonly<Record<Bank, (number: number) => Operand>> = {
@@ -16,13 +16,24 @@ const movedRegister: Readonly<Record<Bank, (number: number) => Operand>> = {
 const vectorReach = 256;
 const greatestVectorStep = 16;
 
+/** ADD's immediate has this many bits, and can be shifted by as many. */
+const addBits = 12;
+
+/** Far places, here and below, are reached through the link register, which the frame record holds. */
+function accessFrame(mnemonic: string, register: Operand, offset: number, isFar = false): Instruction[] {
+  const near = isFar ? undefined : tryInstruction(mnemonic, register, memory(x(framePointer), immediate(offset)));
+  if (near) return [near];
+  return [
+    instruction('add', x(linkRegister), x(framePointer), immediate(offset >> addBits), ...shifted(addBits)),
+    instruction(mnemonic, register, memory(x(linkRegister), immediate(offset % 2 ** addBits))),
+  ];
+}
+
 function accessHome(frame: Frame, mnemonic: string, bank: Bank, number: number, slot: number): Instruction[] {
   const register = wholeRegister[bank](number);
-  if (bank === 'x')
-    return [instruction(mnemonic, register, memory(x(framePointer), immediate(frame.spillOffset + 8 * slot)))];
+  if (bank === 'x') return accessFrame(mnemonic, register, frame.spillOffset + 8 * slot);
   const perVector = bank === 'z' ? 1 : 8;
   let offset = bank === 'z' ? frame.predicateVectors + slot : slot;
-  // Far slots are reached through the link register, which the frame record holds.
   const steps: Instruction[] = [];
   for (; offset >= vectorReach; offset -= greatestVectorStep * perVector) {
     steps.push(
@@ -49,13 +60,11 @@ function finishItem(item: Item, { numbers, homes }: Allocation, frame: Frame): L
     case 'pin':
       return [];
     case 'stackArgument': {
-      const load = (offset: number): Instruction =>
-        instruction(
-          'ldr',
-          general(numberOf(item.slots[0]), item.bits),
-          memory(x(framePointer), immediate(frame.bytes + offset)),
-        );
-      return [{ ...load(item.offset), onApple: item.appleOffset === item.offset ? undefined : load(item.appleOffset) }];
+      const register = general(numberOf(item.slots[0]), item.bits);
+      const loads = accessFrame('ldr', register, frame.bytes + item.offset);
+      if (item.appleOffset === item.offset) return loads;
+      const onApple = accessFrame('ldr', register, frame.bytes + item.appleOffset, loads.length > 1);
+      return loads.map((load, i) => ({ ...load, onApple: onApple[i] }));
     }
     case 'spill':
     case 'reload':

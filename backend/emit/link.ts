@@ -1,9 +1,8 @@
 /** A build as position-independent machine code. */
 import type { FunctionRole } from '../../compiler/interface.js';
-import type { Instruction as Encoded } from '../../isa/form.js';
 import type { Build } from '../build.js';
-import { encode } from '../machine/instruction.js';
-import type { FinishedFunction, Instruction } from '../machine/ir.js';
+import { Bytes } from './bytes.js';
+import { type PlacedFunction, placeFunctions } from './layout.js';
 
 export interface Image {
   readonly code: Uint8Array;
@@ -11,25 +10,22 @@ export interface Image {
   readonly entries: Partial<Record<FunctionRole, number>>;
 }
 
-/** In order, with jumps resolved. */
-export function encodeFunction({ lines }: FinishedFunction): Encoded[] {
-  const instructions: Instruction[] = [];
-  const labels = new Map<string, number>();
-  for (const line of lines) {
-    if (line.kind === 'label') labels.set(line.name, instructions.length);
-    if (line.kind === 'instruction') instructions.push(line);
-  }
-  return instructions.map((line, i) => encode(line, 4 * ((labels.get(line.jump?.label ?? '') ?? i) - i)));
+/** Functions one after another, and where each starts. */
+export function joinFunctions(functions: readonly PlacedFunction[]): { text: Bytes; starts: number[] } {
+  const text = new Bytes();
+  const starts = functions.map(({ code }) => {
+    const start = text.length;
+    for (const { word } of code) text.integers(4, word);
+    return start;
+  });
+  return { text, starts };
 }
 
-export function link({ functions }: Build): Image {
-  const words: number[] = [];
-  const entries: Image['entries'] = {};
-  for (const finished of functions) {
-    entries[finished.signature.role] = 4 * words.length;
-    for (const { word } of encodeFunction(finished)) words.push(word);
-  }
-  const view = new DataView(new ArrayBuffer(4 * words.length));
-  for (const [i, word] of words.entries()) view.setUint32(4 * i, word, true);
-  return { code: new Uint8Array(view.buffer), entries };
+export function link(build: Build): Image {
+  const functions = placeFunctions(build);
+  const { text, starts } = joinFunctions(functions);
+  return {
+    code: text.toArray(),
+    entries: Object.fromEntries(functions.map(({ signature }, i) => [signature.role, starts[i]])),
+  };
 }

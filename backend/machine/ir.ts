@@ -63,8 +63,23 @@ export interface MachineFunction {
   readonly usesZa: boolean;
 }
 
+/** What an instruction of the prologue does to the frame. In the epilogue, the same step stands for its undoing. */
+export type FrameStep =
+  /** `push` also stores X29 and X30 at the new SP. */
+  | { readonly action: 'allocate' | 'push'; readonly bytes: number }
+  /** Two neighbouring registers, at an offset from SP. */
+  | { readonly action: 'save'; readonly bank: 'x' | 'd'; readonly first: number; readonly offset: number }
+  /** `anchor` points X29 at the frame record. */
+  | { readonly action: 'anchor' | 'nothing' };
+
+/** For unwinders: what the instruction before it did, or where a part of the function starts. */
+export interface Unwind {
+  readonly kind: 'unwind';
+  readonly event: FrameStep | { readonly action: 'body' | 'epilogue' | 'return' | 'aside' };
+}
+
 /** After allocation: instructions have no slots left. */
-export type Line = Instruction | Label | Comment;
+export type Line = Instruction | Label | Comment | Unwind;
 
 export interface FinishedFunction {
   readonly signature: Signature;
