@@ -28,7 +28,7 @@ function joinPairs(cpu: Cpu, args: ArgumentsOf<typeof integerPairs>): void {
 }
 
 /** What a reduction gives when no lane is active. */
-function identity({ lane, signed }: Arithmetic, size: number): bigint {
+export function identity({ lane, signed }: Arithmetic, size: number): bigint {
   const [least, greatest] = rangeOf(size, signed);
   if (lane === 'maximum') return least;
   return lane === 'minimum' || lane === 'and' ? greatest : 0n;

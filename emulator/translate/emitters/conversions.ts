@@ -74,7 +74,7 @@ const toInteger =
     return isSigned ? i64.trunc_sat_f64_s(whole) : i64.trunc_sat_f64_u(whole);
   };
 
-function converterOf(e: Emitter, conversion: Conversion): Converter | undefined {
+export function converterOf(e: Emitter, conversion: Conversion): Converter | undefined {
   const { from, to, rounding = 'tiesEven' } = conversion;
   const round = roundings[rounding];
   if (!round || !hasDefaultModes(e) || sizeOf(from) < 32 || sizeOf(to) < 32) return undefined;

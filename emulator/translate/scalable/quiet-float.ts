@@ -23,7 +23,8 @@ export const withDefaultNaNs = (size: number, value: Expression): Expression =>
 export const isFiniteIn = (size: number, value: Expression): Expression =>
   floatsOf(size).lt(floatsOf(size).abs(value), floatLanesOf(size, Number.POSITIVE_INFINITY));
 
-const joinHalves = ([low, high]: readonly Expression[]): Expression => shuffle(low, high, 64, (lane) => 2 * lane);
+export const joinHalves = ([low, high]: readonly Expression[]): Expression =>
+  shuffle(low, high, 64, (lane) => 2 * lane);
 
 /** Through doubles, rounded to odd. */
 const fuseSinglesSlowly = (): Routine =>
@@ -107,7 +108,7 @@ export function flushed({ code }: Emitter, singles: Expression): Expression {
 }
 
 /** Right unless it overflows. The error found here is not exact, but has the true one's sign. */
-function addToOdd({ code }: Emitter, a: Expression, b: Expression): [odd: Expression, nearest: Expression] {
+export function addToOdd({ code }: Emitter, a: Expression, b: Expression): [odd: Expression, nearest: Expression] {
   const { add, sub, gt, abs } = f32x4;
   const sum = code.let(add(a, b));
   const error = code.let(add(sub(b, sub(sum, a)), sub(a, sub(sum, b))));
