@@ -22,7 +22,15 @@ async function run(args: readonly string[], wanted: string): Promise<void> {
       getErrHelpWidth: () => helpWidth,
     })
     .showHelpAfterError("Run 'zatile --help' for the commands.")
-    .addHelpText('after', examples('zatile exec --svl 256 ./program', 'zatile help exec'));
+    .addHelpText(
+      'after',
+      examples(
+        'zatile compile matmul.za',
+        'zatile verify matmul.za',
+        'zatile exec --svl 256 ./program',
+        'zatile help run',
+      ),
+    );
   for (const [name, { summary, load }] of Object.entries(commands)) {
     const command = program.command(name).summary(summary).description(summary);
     if (name === wanted)

@@ -37,10 +37,7 @@ export function compile(source: string, options: CompileOptions = {}): Compilati
     kernels: builds.map(({ kernel }) => kernel.name),
     assembly: joined(builds.map((build) => writeAssembly(build, { inst: options.inst }))),
     header: joined(builds.map((build) => writeHeader(build))),
-    object: () => {
-      if (builds.length > 1) throw new InputError('an object file holds one kernel: pick it with --kernel');
-      return writeObject(builds[0]);
-    },
+    object: () => writeObject(...builds),
     explain: () => joined(builds.map((build) => build.explain())),
     dump: (stage) => {
       if (!irStages.includes(stage)) throw new InputError(`a stage is ${listed(irStages, 'or')}, not '${stage}'`);

@@ -10,6 +10,7 @@ export { type AssemblyDiagnostic, AssemblyError, type DisassembledLine } from '.
 export { type AssembleOptions, type Assembly, assemble, type DisassembleOptions, disassemble } from './assembly.js';
 export type { Input } from './binding.js';
 export type { KernelOptions } from './build.js';
+export { type Compilation, type CompileOptions, compile, type IrStage } from './compile.js';
 export { InputError } from './errors.js';
 export { type ExecOptions, type ExecResult, exec, type ProgramOptions, type ProgramResult } from './exec.js';
 export {

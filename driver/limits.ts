@@ -11,6 +11,8 @@ export const limits = {
   /** The reference evaluator keeps a range for every element of every tensor, and is slower than the emulator. */
   verifiedElements: 2 ** 27,
   verifiedOperations: 2 ** 39,
+  /** Of one output. */
+  jsonValues: 2 ** 24,
 } as const;
 
 export function formatBytes(count: number): string {

@@ -8,6 +8,7 @@ interface Entry {
 }
 
 export const commands: Readonly<Record<string, Entry>> = {
+  compile: { summary: 'compile kernels to assembly or an object, with a C header', load: () => import('./compile.js') },
   run: { summary: 'run a kernel on the emulator, with tensors from files', load: () => import('./run.js') },
   verify: { summary: "compare a kernel's machine code with its meaning", load: () => import('./verify.js') },
   exec: { summary: 'run a static AArch64 Linux executable, or a bare-metal one', load: () => import('./exec.js') },

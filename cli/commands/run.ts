@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { onlyKernelOf } from '../../driver/build.js';
 import { InputError } from '../../driver/errors.js';
 import { checkOutputs, writeOutputs } from '../../driver/files.js';
+import { limits } from '../../driver/limits.js';
 import { type KernelRunOptions, type KernelRunResult, runKernel } from '../../driver/run.js';
 import { formatType } from '../../driver/sizes.js';
 import { isArchivePath, writeTensorFile } from '../../driver/tensor-files/index.js';
@@ -28,12 +29,10 @@ interface Options extends KernelRunOptions {
   readonly json?: boolean;
 }
 
-const mostJsonValues = 2 ** 24;
-
 function jsonOf(name: string, tensor: Tensor, file: string | undefined): object {
   const { type, shape, data } = tensor;
   if (file !== undefined) return { type, shape, file };
-  if (data.length > mostJsonValues)
+  if (data.length > limits.jsonValues)
     throw new InputError(`'${name}' is too large for JSON: write it to a file with --out`);
   return { type, shape, values: valuesOf(tensor) };
 }

@@ -36,47 +36,46 @@ export function edgesOf(kernel: Kernel, dimension: string, svl: number): number[
 /** Shapes that keep the `fixed` sizes and cover the edges of the other dimensions, smallest first. */
 export function edgeShapes(kernel: Kernel, svl: number, fixed: Sizes, random: Random): Sizes[] {
   const free = kernel.dimensions.filter((name) => !Object.hasOwn(fixed, name));
-  const edges = new Map(free.map((name) => [name, edgesOf(kernel, name, svl)]));
-  const unmet = new Map(edges);
+  const edges = Object.fromEntries(free.map((name) => [name, edgesOf(kernel, name, svl).filter((size) => size > 1)]));
+  const unmet = { ...edges };
   const uniform = (size: number): Sizes =>
     Object.fromEntries(kernel.dimensions.map((name) => [name, free.includes(name) ? size : fixed[name]]));
   const allowed = Math.max(budget, 8 * workOf(kernel, uniform(1)));
 
   /** Fills in the other dimensions with edges that fit the budget: those not yet met, if it can. */
   const complete = (chosen: Sizes): Sizes => {
-    let shape = { ...uniform(2), ...chosen };
-    const fitting = (name: string, sizes: readonly number[] = []): number[] =>
-      sizes.filter((size) => size === 1 || workOf(kernel, { ...shape, [name]: size }) <= allowed);
+    const shape = { ...uniform(2), ...chosen };
     for (let others = free.filter((name) => !Object.hasOwn(chosen, name)); others.length > 0; ) {
       const name = random.pick(others);
-      const fresh = fitting(name, unmet.get(name));
-      shape = { ...shape, [name]: random.pick(fresh.length > 0 ? fresh : fitting(name, edges.get(name))) };
+      const fits = (size: number): boolean => workOf(kernel, { ...shape, [name]: size }) <= allowed;
+      const choices = [unmet[name], edges[name]].map((sizes) => sizes.filter(fits));
+      shape[name] = random.pick(choices.find((sizes) => sizes.length > 0) ?? [2]);
       others = others.filter((other) => other !== name);
     }
-    if (Object.values(chosen).includes(0)) return shape;
-    for (const [name, sizes] of unmet)
-      unmet.set(
-        name,
-        sizes.filter((size) => size !== shape[name]),
-      );
     return shape;
   };
+  const shapes: Sizes[] = [];
+  const meet = (shape: Sizes): void => {
+    for (const name of free) unmet[name] = unmet[name].filter((size) => size !== shape[name]);
+    shapes.push(shape);
+  };
 
+  // Sizes of 0 and 1 often have code of their own, as for a matrix times a vector, so they meet no other's edges.
+  shapes.push(uniform(0), uniform(1));
+  if (free.length > 1) shapes.push(...free.flatMap((name) => [0, 1, 1, 1].map((size) => complete({ [name]: size }))));
   const [tile] = tileSizes(kernel, svl);
-  const shapes = [uniform(0), uniform(1), ...free.map((name) => complete({ [name]: 0 }))];
-  if (workOf(kernel, uniform(tile + 1)) <= 4 * allowed) shapes.push(uniform(tile + 1));
+  if (workOf(kernel, uniform(tile + 1)) <= 4 * allowed) meet(uniform(tile + 1));
   // Whole blocks of tiles, and the corner where two tails meet.
   for (const [index, first] of free.entries()) {
     for (const second of free.slice(index + 1, index + 4)) {
-      shapes.push(complete({ [first]: 2 * tile + 1, [second]: 4 * tile + 1 }));
-      shapes.push(complete({ [first]: 4 * tile + 1, [second]: 3 * tile - 1 }));
+      meet(complete({ [first]: 2 * tile + 1, [second]: 4 * tile + 1 }));
+      meet(complete({ [first]: 4 * tile + 1, [second]: 3 * tile - 1 }));
     }
   }
-  for (;;) {
-    const largest = [...unmet].map(([name, sizes]) => ({ name, size: sizes.at(-1) ?? 0 }));
-    const [next] = largest.sort((a, b) => b.size - a.size);
-    if (!next?.size) break;
-    shapes.push(complete({ [next.name]: next.size }));
+  const largest = (name: string): number => unmet[name].at(-1) ?? 0;
+  while (free.some((name) => largest(name) > 0)) {
+    const [name] = free.toSorted((a, b) => largest(b) - largest(a));
+    meet(complete({ [name]: largest(name) }));
   }
   return shapes.sort((a, b) => workOf(kernel, a) - workOf(kernel, b));
 }
