@@ -5,6 +5,7 @@ import { printWord } from '../../isa/print.js';
 import { Cpu, type CpuOptions } from '../cpu.js';
 import type { Elf } from '../elf.js';
 import { noEnvironment } from '../environment.js';
+import { SystemError } from '../linux/errno.js';
 import type { Decoded } from '../step.js';
 import { Symbols } from '../symbols.js';
 import { hex, Trap } from '../trap.js';
@@ -94,6 +95,7 @@ export class BareMachine {
       }
       return { status: semihosting.status };
     } catch (error) {
+      if (error instanceof SystemError) return { status: 1, message: `the console failed with ${error.code}` };
       if (!(error instanceof Halt)) throw error;
       return { status: 1, message: this.unhandled.length > 1 ? error.message : `${this.place(pc)}: ${error.message}` };
     }

@@ -20,12 +20,23 @@ export function callException(p: Processor, kind: Exclude<Call, 'hlt'>, iss: num
   return new Exception(kind, { iss, target: kind === 'smc' ? 3 : 2, isCall: true });
 }
 
+function trapWait(p: Processor, kind: 'I' | 'E'): void {
+  const control = `TW${kind}` as const;
+  const traps = [p.level === 0 && !p.sctlr(`n${control}`), p.isGuest && p.hcr(control), p.level < 3 && p.scr(control)];
+  const target = (traps.indexOf(true) + 1) as Level;
+  if (target > 0) throw new Exception('wait trap', { target, iss: alwaysCondition | Number(kind === 'E') });
+}
+
 /** WFI either traps or waits for ever. */
 export function waitForInterrupt(p: Processor): never {
-  const traps = [p.level === 0 && !p.sctlr('nTWI'), p.isGuest && p.hcr('TWI'), p.level < 3 && p.scr('TWI')];
-  const target = (traps.indexOf(true) + 1) as Level;
-  if (target > 0) throw new Exception('wait trap', { target, iss: alwaysCondition });
+  trapWait(p, 'I');
   throw new Halt('it waits for an interrupt, and no interrupt controller is emulated');
+}
+
+/** Without an event, WFE either traps or wakes at once. */
+export function waitForEvent(p: Processor): void {
+  if (!p.hasEvent) trapWait(p, 'E');
+  p.hasEvent = false;
 }
 
 export interface TakenException {
@@ -83,7 +94,9 @@ function isLegalReturn(p: Processor, spsr: number): boolean {
   const target = toAArch32 ? aarch32Levels[spsr & 15] : (((spsr & PSTATE.EL) >> 2) as Level);
   if (target === undefined || target > p.level) return false;
   if ((target === 2 && !p.hasEl2) || (target === 1 && p.hcr('TGE'))) return false;
-  if (!toAArch32) return (spsr & 2) === 0 && (spsr & 15) !== 1 && isAArch64(p, target);
+  // Under TGE, EL0 answers to EL2 whatever the state of EL1.
+  const governor = target === 0 && p.hcr('TGE') ? 2 : target;
+  if (!toAArch32) return (spsr & 2) === 0 && (spsr & 15) !== 1 && isAArch64(p, governor);
   if (target > 0 && isAArch64(p, target)) return false;
   throw new Halt(`SPSR_EL${p.level} returns to AArch32, which is not emulated`);
 }
@@ -102,6 +115,7 @@ export function returnFromException(p: Processor): void {
   else p.pstate = restored | (p.pstate & (SSBS | UAO | DIT | EL | SP)) | IL;
   if (!wasStepping && isStepping(p)) p.pstate |= spsr & SS;
   p.cpu.nzcv = spsr >>> 28;
+  p.hasEvent = true;
   p.jump(p.get(`ELR_EL${level}`));
 }
 

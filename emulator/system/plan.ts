@@ -3,7 +3,7 @@ import { type Decoded, decodeWord } from '../step.js';
 import { type Transfer, transferOf } from './bus.js';
 import { debugTarget } from './debug.js';
 import { Exception } from './exception.js';
-import { waitForInterrupt } from './levels.js';
+import { waitForEvent, waitForInterrupt } from './levels.js';
 import type { Processor } from './processor.js';
 import type { RegisterFile } from './register-file.js';
 
@@ -26,7 +26,17 @@ interface Arguments {
   readonly role?: string;
 }
 
-const waitHint = 3;
+function signalEvent(p: Processor): void {
+  p.hasEvent = true;
+}
+
+/** WFE, WFI, SEV and SEVL, by their numbers. */
+const hints: Readonly<Record<number, (p: Processor) => void>> = {
+  2: waitForEvent,
+  3: waitForInterrupt,
+  4: signalEvent,
+  5: signalEvent,
+};
 const branchTypes: Readonly<Record<string, number>> = { jump: 1, call: 2 };
 const controlOperations = ['writeSystem', 'writeSystemField', 'switchMode', 'returnFromException'];
 
@@ -37,7 +47,7 @@ function runnerOf(p: Processor, registers: RegisterFile, decoded: Decoded): () =
   const { imm, rn, kind } = args as Arguments;
   if (operation === 'readSystem') return () => registers.read(decoded);
   if (operation.startsWith('writeSystem')) return () => registers.write(decoded);
-  if (operation === 'hint' && imm === waitHint) return () => waitForInterrupt(p);
+  if (operation === 'hint' && imm in hints) return () => hints[imm](p);
   if (operation === 'raiseException' && kind === 'brk') {
     return () => {
       throw new Exception('brk', { target: debugTarget(p), iss: imm });

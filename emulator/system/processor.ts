@@ -20,13 +20,25 @@ export const PSTATE = {
 } as const;
 
 /** The positions of the one-bit controls that have an effect. */
-export const SCR = { NS: 0, EA: 3, SMD: 7, HCE: 8, RW: 10, TWI: 12, EEL2: 18, FGTEn: 27, HXEn: 38, EnTP2: 41 } as const;
+export const SCR = {
+  NS: 0,
+  EA: 3,
+  SMD: 7,
+  HCE: 8,
+  RW: 10,
+  TWI: 12,
+  TWE: 13,
+  EEL2: 18,
+  FGTEn: 27,
+  HXEn: 38,
+  EnTP2: 41,
+} as const;
 export const HCR = {
-  ...{ VM: 0, DC: 12, TWI: 13, TID1: 16, TID2: 17, TID3: 18, TSC: 19, TACR: 21, TSW: 22, TPCP: 23, TPU: 24 },
+  ...{ VM: 0, DC: 12, TWI: 13, TWE: 14, TID1: 16, TID2: 17, TID3: 18, TSC: 19, TACR: 21, TSW: 22, TPCP: 23, TPU: 24 },
   ...{ TTLB: 25, TVM: 26, TGE: 27, TDZ: 28, TRVM: 30, RW: 31, E2H: 34 },
 } as const;
 export const SCTLR = {
-  ...{ M: 0, A: 1, SA: 3, SA0: 4, UMA: 9, DZE: 14, UCT: 15, nTWI: 16, SPAN: 23, E0E: 24, EE: 25, UCI: 26 },
+  ...{ M: 0, A: 1, SA: 3, SA0: 4, UMA: 9, DZE: 14, UCT: 15, nTWI: 16, nTWE: 18, SPAN: 23, E0E: 24, EE: 25, UCI: 26 },
   ...{ DSSBS: 44, EnTP2: 60, SPINTMASK: 62 },
 } as const;
 export const MDCR = { TDE: 8, TDA: 9, TDOSA: 10, SDD: 16 } as const;
@@ -37,6 +49,8 @@ export class Processor {
   private readonly registers = new Map<string, bigint>();
   /** Change the level or the choice of SP only through `enter`. */
   pstate = PSTATE.DAIF | PSTATE.EL | PSTATE.SP;
+  /** The event register, which WFE consumes. */
+  hasEvent = false;
   /** The Cpu's PC is a number. This holds one that is too large for it, on its way to an instruction abort. */
   private farPc?: bigint;
 

@@ -49,6 +49,10 @@ const departures: readonly Departure[] = [
     explain: ({ code }, ours) => /\bstr z(a\[|\d)/.test(code) && (ours.esr & 0x3f) === 0x21,
   },
   {
+    reason: 'an exception return sets the event register',
+    explain: ({ code }, ours) => code === 'wfe' && ours.to === 'none',
+  },
+  {
     reason: 'SVCR has two bits',
     explain: ({ code }, ours, qemu) => code.includes('msr svcr') && ours.svcr === 3 && { svcr: qemu.svcr, x0: qemu.x0 },
   },
