@@ -8,6 +8,12 @@ import { Halt } from './exception.js';
 /** The immediate of the HLT that makes a call. */
 export const semihostingTrap = 0xf000;
 
+const SYS = {
+  ...{ OPEN: 1, CLOSE: 2, WRITEC: 3, WRITE0: 4, WRITE: 5, READ: 6, READC: 7, ISERROR: 8 },
+  ...{ ISTTY: 9, SEEK: 10, FLEN: 12, TMPNAM: 13, REMOVE: 14, RENAME: 15, CLOCK: 16, TIME: 17 },
+  ...{ SYSTEM: 18, ERRNO: 19, GET_CMDLINE: 21, HEAPINFO: 22, EXIT: 24, EXIT_EXTENDED: 32, ELAPSED: 48, TICKFREQ: 49 },
+} as const;
+
 const errors = { ENOENT: 2, EBADF: 9, EFAULT: 14, EINVAL: 22, EMFILE: 24, ESPIPE: 29, ENOSYS: 38 } as const;
 const applicationExit = 0x20026n;
 const mostHandles = 1024;
@@ -31,35 +37,36 @@ export class Semihosting {
   private errno = 0;
   private readonly handles = new Map<number, Handle>();
 
-  /** By their numbers. X1 points to the arguments of most. */
+  /** X1 points to the arguments of most. */
   private readonly calls: Readonly<Record<number, () => Result>> = {
-    1: () => this.open(new TextDecoder().decode(this.bytes(this.argument(0), this.argument(2))), this.argument(1)),
-    2: () => (this.handles.delete(this.argument(0)) ? 0 : this.fail('EBADF')),
-    3: () => this.print(this.bytes(this.block, 1)),
-    4: () => this.print(this.textAt(this.block)),
-    5: () => this.write(this.argument(1), this.argument(2)),
-    6: () => this.read(this.argument(1), this.argument(2)),
-    7: () => this.readCharacter(),
-    8: () => Number(BigInt.asIntN(64, this.word(0)) < 0n),
-    9: () => (this.handle === undefined ? this.fail('EBADF') : Number(typeof this.handle === 'number')),
-    10: () => this.seek(this.argument(1)),
-    12: () =>
+    [SYS.OPEN]: () =>
+      this.open(new TextDecoder().decode(this.bytes(this.argument(0), this.argument(2))), this.argument(1)),
+    [SYS.CLOSE]: () => (this.handles.delete(this.argument(0)) ? 0 : this.fail('EBADF')),
+    [SYS.WRITEC]: () => this.print(this.bytes(this.block, 1)),
+    [SYS.WRITE0]: () => this.print(this.textAt(this.block)),
+    [SYS.WRITE]: () => this.write(this.argument(1), this.argument(2)),
+    [SYS.READ]: () => this.read(this.argument(1), this.argument(2)),
+    [SYS.READC]: () => this.readCharacter(),
+    [SYS.ISERROR]: () => Number(BigInt.asIntN(64, this.word(0)) < 0n),
+    [SYS.ISTTY]: () => (this.handle === undefined ? this.fail('EBADF') : Number(typeof this.handle === 'number')),
+    [SYS.SEEK]: () => this.seek(this.argument(1)),
+    [SYS.FLEN]: () =>
       typeof this.handle === 'object' ? featureBytes.length : this.handle === undefined ? this.fail('EBADF') : 0,
-    // Temporary names, removing, renaming and running a command.
-    13: () => this.fail('ENOSYS'),
-    14: () => this.fail('ENOENT'),
-    15: () => this.fail('ENOENT'),
-    18: () => this.fail('ENOSYS'),
-    // These two clocks count instructions as nanoseconds, like the generic counter.
-    16: () => Math.floor(this.cpu.executed / 1e7),
-    48: () => this.putWords(this.block, [this.cpu.executed]),
-    49: () => 1e9,
-    17: () => this.console.now('real') / 1_000_000_000n,
-    19: () => this.errno,
-    21: () => this.putCommandLine(this.argument(0), this.argument(1)),
-    22: () => this.putWords(this.argument(0), [this.heap, ram.start + ram.length, ram.start + ram.length, this.heap]),
-    24: () => this.exit(),
-    32: () => this.exit(),
+    [SYS.TMPNAM]: () => this.fail('ENOSYS'),
+    [SYS.REMOVE]: () => this.fail('ENOENT'),
+    [SYS.RENAME]: () => this.fail('ENOENT'),
+    [SYS.SYSTEM]: () => this.fail('ENOSYS'),
+    // These clocks count instructions as nanoseconds, like the generic counter.
+    [SYS.CLOCK]: () => Math.floor(this.cpu.executed / 1e7),
+    [SYS.ELAPSED]: () => this.putWords(this.block, [this.cpu.executed]),
+    [SYS.TICKFREQ]: () => 1e9,
+    [SYS.TIME]: () => this.console.now('real') / 1_000_000_000n,
+    [SYS.ERRNO]: () => this.errno,
+    [SYS.GET_CMDLINE]: () => this.putCommandLine(this.argument(0), this.argument(1)),
+    [SYS.HEAPINFO]: () =>
+      this.putWords(this.argument(0), [this.heap, ram.start + ram.length, ram.start + ram.length, this.heap]),
+    [SYS.EXIT]: () => this.exit(),
+    [SYS.EXIT_EXTENDED]: () => this.exit(),
   };
 
   constructor(
