@@ -3,19 +3,26 @@
  * difference of two addresses is found by subtracting them. Variables and quotients are never negative.
  */
 
-export type ScalarFunction = 'min' | 'max' | 'div';
+/** `mod` is by a power of two. `pick(a, b, c)` is `b` if `a` is positive, and otherwise `c`. */
+export type ScalarFunction = 'min' | 'max' | 'div' | 'mod' | 'pick';
 
-export type Atom =
-  | { readonly kind: 'variable'; readonly key: string }
-  | { readonly kind: ScalarFunction; readonly key: string; readonly operands: readonly [Scalar, Scalar] };
+export interface Atom {
+  readonly kind: 'variable' | ScalarFunction;
+  readonly key: string;
+  readonly operands: readonly Scalar[];
+  readonly variables: readonly string[];
+  readonly bounds: Bounds;
+}
 
 export interface Term {
   /** A fraction only beside the vector length, which makes up for it. */
   readonly coefficient: number;
   /** Sorted by key. */
   readonly atoms: readonly Atom[];
+  readonly key: string;
 }
 
+export type Bounds = readonly [least: number, greatest: number];
 export type ScalarLike = Scalar | number;
 
 /** The streaming vector length in bytes: a power of two from 16 to 256. */
@@ -23,76 +30,103 @@ export const vectorLengthName = '$vl';
 export const leastVectorLength = 16;
 const greatestVectorLength = 256;
 
-const byKey = (a: Atom, b: Atom): number => (a.key < b.key ? -1 : +(a.key > b.key));
-const keyOfAtoms = (atoms: readonly Atom[]): string => atoms.map((atom) => atom.key).join('*');
+/** The constant term sorts last. */
+const constantKey = '~';
 
-function printTerm({ coefficient, atoms }: Term): string {
+function termOf(coefficient: number, atoms: readonly Atom[]): Term {
+  return { coefficient, atoms, key: atoms.map(({ key }) => key).join('*') || constantKey };
+}
+
+const scaled = ({ coefficient, atoms, key }: Term, factor: number): Term => ({
+  coefficient: coefficient * factor,
+  atoms,
+  key,
+});
+const byKey = (a: { key: string }, b: { key: string }): number => (a.key < b.key ? -1 : +(a.key > b.key));
+
+function printTerm({ coefficient, key }: Term, place: number): string {
   const magnitude = Math.abs(coefficient);
-  if (atoms.length === 0) return String(magnitude);
-  if (magnitude < 1 && Number.isInteger(1 / magnitude)) return `${keyOfAtoms(atoms)}/${1 / magnitude}`;
-  return magnitude === 1 ? keyOfAtoms(atoms) : `${magnitude}*${keyOfAtoms(atoms)}`;
+  const sign = place === 0 ? (coefficient < 0 ? '-' : '') : coefficient < 0 ? ' - ' : ' + ';
+  if (key === constantKey) return sign + magnitude;
+  if (magnitude < 1 && Number.isInteger(1 / magnitude)) return `${sign}${key}/${1 / magnitude}`;
+  return magnitude === 1 ? sign + key : `${sign}${magnitude}*${key}`;
+}
+
+/** `a + factor * b`, of sorted terms. */
+function merged(a: readonly Term[], b: readonly Term[], factor: number): Scalar {
+  const terms: Term[] = [];
+  let i = 0;
+  for (const term of b) {
+    while (i < a.length && a[i].key < term.key) terms.push(a[i++]);
+    const coefficient = factor * term.coefficient + (i < a.length && a[i].key === term.key ? a[i++].coefficient : 0);
+    if (coefficient !== 0) terms.push({ coefficient, atoms: term.atoms, key: term.key });
+  }
+  while (i < a.length) terms.push(a[i++]);
+  return new Scalar(terms);
 }
 
 export class Scalar {
-  readonly terms: readonly Term[];
-  readonly key: string;
-  private knownVariables?: ReadonlySet<string>;
+  private knownKey: string | undefined = undefined;
+  private knownVariables: readonly string[] | undefined = undefined;
 
-  constructor(terms: readonly Term[]) {
-    const sums = new Map<string, Term>();
-    for (const term of terms) {
-      const key = keyOfAtoms(term.atoms) || '~';
-      sums.set(key, { atoms: term.atoms, coefficient: term.coefficient + (sums.get(key)?.coefficient ?? 0) });
-    }
-    this.terms = [...sums.keys()]
-      .sort()
-      .flatMap((key) => sums.get(key) ?? [])
-      .filter((term) => term.coefficient !== 0);
-    const signed = this.terms.map((term) => `${term.coefficient < 0 ? '-' : '+'} ${printTerm(term)}`);
-    this.key = signed.join(' ').replace(/^\+ /, '').replace(/^- /, '-') || '0';
-  }
+  /** The terms are sorted by key, and none is zero or repeated. */
+  constructor(readonly terms: readonly Term[]) {}
 
-  plus(other: ScalarLike): Scalar {
-    return other === 0 ? this : new Scalar([...this.terms, ...scalar(other).terms]);
-  }
-
-  minus(other: ScalarLike): Scalar {
-    return this.plus(scalar(other).times(-1));
-  }
-
-  times(other: ScalarLike): Scalar {
-    if (other === 1) return this;
-    const multiply = (a: Term, b: Term): Term => ({
-      coefficient: a.coefficient * b.coefficient,
-      atoms: [...a.atoms, ...b.atoms].sort(byKey),
-    });
-    return new Scalar(scalar(other).terms.flatMap((b) => this.terms.map((a) => multiply(a, b))));
-  }
-
-  equals(other: ScalarLike): boolean {
-    return this.key === scalar(other).key;
+  get key(): string {
+    this.knownKey ??= this.terms.map(printTerm).join('') || '0';
+    return this.knownKey;
   }
 
   /** Its value, if that is known while compiling. */
   get constant(): number | undefined {
-    return this.terms.every((term) => term.atoms.length === 0) ? (this.terms[0]?.coefficient ?? 0) : undefined;
+    return this.terms.length === 0 ? 0 : this.terms[0].key === constantKey ? this.terms[0].coefficient : undefined;
   }
 
-  get variables(): ReadonlySet<string> {
-    this.knownVariables ??= new Set(this.terms.flatMap((term) => term.atoms.flatMap(variablesOfAtom)));
-    return this.knownVariables;
+  get variables(): readonly string[] {
+    if (this.knownVariables) return this.knownVariables;
+    const names: string[] = [];
+    for (const { atoms } of this.terms) {
+      for (const atom of atoms) for (const name of atom.variables) if (!names.includes(name)) names.push(name);
+    }
+    this.knownVariables = names;
+    return names;
   }
 
-  /** As `atom * factor + rest`. */
-  factorOut(atom: Atom): { factor: Scalar; rest: Scalar } {
+  plus(other: ScalarLike): Scalar {
+    return other === 0 ? this : merged(this.terms, scalar(other).terms, 1);
+  }
+
+  minus(other: ScalarLike): Scalar {
+    return other === 0 ? this : merged(this.terms, scalar(other).terms, -1);
+  }
+
+  times(other: ScalarLike): Scalar {
+    const factor = typeof other === 'number' ? other : other.constant;
+    if (factor === 1) return this;
+    if (factor !== undefined) return new Scalar(factor === 0 ? [] : this.terms.map((term) => scaled(term, factor)));
+    if (this.constant !== undefined) return scalar(other).times(this.constant);
+    let product = scalar(0);
+    for (const b of scalar(other).terms) {
+      const row = this.terms.map((a) => termOf(a.coefficient, a.atoms.concat(b.atoms).sort(byKey)));
+      product = merged(product.terms, row.sort(byKey), b.coefficient);
+    }
+    return product;
+  }
+
+  equals(other: ScalarLike): boolean {
+    return typeof other === 'number' ? this.constant === other : this.key === other.key;
+  }
+
+  /** As `atom * factor + rest`, for the atom with this key. */
+  factorOut(key: string): { factor: Scalar; rest: Scalar } {
     const factor: Term[] = [];
     const rest: Term[] = [];
     for (const term of this.terms) {
-      const place = term.atoms.findIndex(({ key }) => key === atom.key);
+      const place = term.atoms.findIndex((atom) => atom.key === key);
       if (place < 0) rest.push(term);
-      else factor.push({ coefficient: term.coefficient, atoms: term.atoms.toSpliced(place, 1) });
+      else factor.push(termOf(term.coefficient, term.atoms.toSpliced(place, 1)));
     }
-    return { factor: new Scalar(factor), rest: new Scalar(rest) };
+    return { factor: new Scalar(factor.sort(byKey)), rest: new Scalar(rest) };
   }
 
   toString(): string {
@@ -100,48 +134,60 @@ export class Scalar {
   }
 }
 
-export const variablesOfAtom = (atom: Atom): string[] =>
-  atom.kind === 'variable' ? [atom.key] : atom.operands.flatMap((operand) => [...operand.variables]);
-
-export function soleAtom({ terms }: Scalar): Atom | undefined {
-  return terms.length === 1 && terms[0].coefficient === 1 && terms[0].atoms.length === 1
-    ? terms[0].atoms[0]
-    : undefined;
+export function scalar(value: ScalarLike): Scalar {
+  return typeof value === 'number'
+    ? new Scalar(value === 0 ? [] : [{ coefficient: value, atoms: [], key: constantKey }])
+    : value;
 }
 
-export const ofAtom = (atom: Atom): Scalar => new Scalar([{ coefficient: 1, atoms: [atom] }]);
-export const variable = (name: string): Scalar => ofAtom({ kind: 'variable', key: name });
-export const scalar = (value: ScalarLike): Scalar =>
-  typeof value === 'number' ? new Scalar([{ coefficient: value, atoms: [] }]) : value;
+export const ofAtom = (atom: Atom): Scalar => new Scalar([{ coefficient: 1, atoms: [atom], key: atom.key }]);
+
+export const atomOfTerm = ({ coefficient, atoms }: Term): Atom | undefined =>
+  coefficient === 1 && atoms.length === 1 ? atoms[0] : undefined;
+export const soleAtom = ({ terms }: Scalar): Atom | undefined =>
+  terms.length === 1 ? atomOfTerm(terms[0]) : undefined;
+
+export function variable(key: string): Scalar {
+  const bounds: Bounds =
+    key === vectorLengthName ? [leastVectorLength, greatestVectorLength] : [0, Number.POSITIVE_INFINITY];
+  return ofAtom({ kind: 'variable', key, operands: [], variables: [key], bounds });
+}
+
 export const productOf = (factors: readonly ScalarLike[]): Scalar =>
   factors.reduce<Scalar>((product, factor) => product.times(factor), scalar(1));
 
-const call = (kind: ScalarFunction, a: Scalar, b: Scalar): Scalar =>
-  ofAtom({ kind, key: `${kind}(${a.key}, ${b.key})`, operands: [a, b] });
-
-type Bounds = readonly [least: number, greatest: number];
-
-function boundsOfAtom(atom: Atom): Bounds {
-  if (atom.kind === 'variable') {
-    return atom.key === vectorLengthName ? [leastVectorLength, greatestVectorLength] : [0, Number.POSITIVE_INFINITY];
-  }
-  const [a, b] = atom.operands.map(boundsOf);
-  if (atom.kind !== 'div') return [Math[atom.kind](a[0], b[0]), Math[atom.kind](a[1], b[1])];
-  return [b[0] > 0 ? Math.floor(Math.max(a[0], 0) / b[1]) : 0, Math.floor(a[1] / Math.max(b[0], 1))];
-}
-
-export function boundsOf(value: Scalar): Bounds {
-  let [least, greatest] = [0, 0];
-  for (const { coefficient, atoms } of value.terms) {
-    let term: Bounds = [coefficient, coefficient];
-    for (const atom of atoms) {
-      const corners = boundsOfAtom(atom).flatMap((a) => term.map((b) => a * b || 0));
-      term = [Math.min(...corners), Math.max(...corners)];
+export function boundsOf({ terms }: Scalar): Bounds {
+  let least = 0;
+  let greatest = 0;
+  for (const { coefficient, atoms } of terms) {
+    let low = coefficient;
+    let high = coefficient;
+    for (const { bounds } of atoms) {
+      // Zero times infinity is zero here.
+      const corners = [low * bounds[0] || 0, low * bounds[1] || 0, high * bounds[0] || 0, high * bounds[1] || 0];
+      low = Math.min(corners[0], corners[1], corners[2], corners[3]);
+      high = Math.max(corners[0], corners[1], corners[2], corners[3]);
     }
-    least += term[0];
-    greatest += term[1];
+    least += low;
+    greatest += high;
   }
   return [least, greatest];
+}
+
+const boundsOfCall: Readonly<Record<ScalarFunction, (a: Bounds, b: Bounds, c: Bounds) => Bounds>> = {
+  min: (a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1])],
+  max: (a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])],
+  div: (a, b) => [b[0] > 0 ? Math.floor(Math.max(a[0], 0) / b[1]) : 0, Math.floor(a[1] / Math.max(b[0], 1))],
+  mod: (a, b) => [0, Math.min(a[1], b[1] - 1)],
+  pick: (_, b, c) => [Math.min(b[0], c[0]), Math.max(b[1], c[1])],
+};
+
+function call(kind: ScalarFunction, ...operands: Scalar[]): Scalar {
+  const [a, b, c] = operands.map(boundsOf);
+  const bounds = boundsOfCall[kind](a, b, c);
+  if (bounds[0] === bounds[1]) return scalar(bounds[0]);
+  const variables = [...new Set(operands.flatMap((operand) => operand.variables))];
+  return ofAtom({ kind, key: `${kind}(${operands.map(({ key }) => key).join(', ')})`, operands, variables, bounds });
 }
 
 /** Whether `a <= b` whatever the variables hold. */
@@ -161,42 +207,47 @@ export function max(a: ScalarLike, b: ScalarLike): Scalar {
   return surelyAtMost(a, b) ? scalar(b) : surelyAtMost(b, a) ? scalar(a) : call('max', scalar(a), scalar(b));
 }
 
-const isWhole = ({ coefficient, atoms }: Term): boolean =>
-  Number.isInteger(coefficient * leastVectorLength ** atoms.filter(({ key }) => key === vectorLengthName).length);
+export const pick = (test: Scalar, ifPositive: Scalar, otherwise: Scalar): Scalar =>
+  ifPositive.equals(otherwise) ? otherwise : call('pick', test, ifPositive, otherwise);
+
+function isWhole({ coefficient, atoms }: Term): boolean {
+  let least = coefficient;
+  for (const { key } of atoms) if (key === vectorLengthName) least *= leastVectorLength;
+  return Number.isInteger(least);
+}
 
 /** `a / b`, if every term of `a` is plainly a multiple of `b`. */
 export function exactQuotient(a: Scalar, b: ScalarLike): Scalar | undefined {
-  const [divisor, ...others] = scalar(b).terms;
-  if (!divisor || others.length > 0) return undefined;
+  const { terms: divisors } = scalar(b);
+  if (divisors.length !== 1) return undefined;
   let quotient = a;
-  for (const atom of divisor.atoms) {
-    const { factor, rest } = quotient.factorOut(atom);
+  for (const { key } of divisors[0].atoms) {
+    const { factor, rest } = quotient.factorOut(key);
     if (!rest.equals(0)) return undefined;
     quotient = factor;
   }
-  const terms = quotient.terms.map(({ coefficient, atoms }) => ({
-    coefficient: coefficient / divisor.coefficient,
+  const terms = quotient.terms.map(({ coefficient, atoms, key }) => ({
+    coefficient: coefficient / divisors[0].coefficient,
     atoms,
+    key,
   }));
   return terms.every(isWhole) ? new Scalar(terms) : undefined;
 }
 
 /** The terms that have variables, and the number that is added to them. */
 export function splitConstant(value: Scalar): [varying: Scalar, constant: number] {
-  const constant = value.terms.find((term) => term.atoms.length === 0)?.coefficient ?? 0;
-  return [value.minus(constant), constant];
+  const last = value.terms.at(-1);
+  return last?.key === constantKey ? [new Scalar(value.terms.slice(0, -1)), last.coefficient] : [value, 0];
 }
 
 /** Rounds down. Dividing by 0 gives 0. */
 export function div(a: ScalarLike, b: ScalarLike): Scalar {
-  const [dividend, divisor] = [scalar(a), scalar(b)];
-  const [varying, constant] = splitConstant(dividend);
+  const divisor = scalar(b);
+  if (divisor.equals(0)) return divisor;
+  const [varying, constant] = splitConstant(scalar(a));
   const whole = exactQuotient(varying, divisor);
   if (whole && divisor.constant) return whole.plus(Math.floor(constant / divisor.constant));
-  if (whole && constant >= 0 && surelyLess(constant, divisor)) return whole;
-  const quotient = call('div', dividend, divisor);
-  const [least, greatest] = boundsOf(quotient);
-  return least === greatest ? scalar(least) : divisor.equals(0) ? divisor : quotient;
+  return whole && constant >= 0 && surelyLess(constant, divisor) ? whole : call('div', scalar(a), divisor);
 }
 
 export function ceilDiv(a: ScalarLike, b: ScalarLike): Scalar {
@@ -206,4 +257,8 @@ export function ceilDiv(a: ScalarLike, b: ScalarLike): Scalar {
 
 export const roundDown = (a: ScalarLike, unit: ScalarLike): Scalar => div(a, unit).times(unit);
 export const roundUp = (a: ScalarLike, unit: ScalarLike): Scalar => ceilDiv(a, unit).times(unit);
-export const mod = (a: ScalarLike, b: ScalarLike): Scalar => scalar(a).minus(roundDown(a, b));
+
+export function mod(a: ScalarLike, b: number): Scalar {
+  const rest = scalar(a).minus(roundDown(a, b));
+  return rest.constant === undefined && Number.isInteger(Math.log2(b)) ? call('mod', scalar(a), scalar(b)) : rest;
+}

@@ -16,6 +16,7 @@ export type Setting = { readonly directive: Directive } & (
   | { readonly name: 'unroll'; readonly steps: number }
   | { readonly name: 'block'; readonly index: string; readonly size: number }
   | { readonly name: 'order'; readonly indices: readonly string[] }
+  | { readonly name: 'overlap'; readonly isOn: boolean }
   | { readonly name: 'pack'; readonly tensor: string; readonly when: 'always' | 'never' }
 );
 
@@ -62,6 +63,7 @@ const readers: Readonly<Record<string, readonly [example: string, read: Reader]>
         ? fail(inner.span, `'${inner.text}' is named twice`)
         : { directive, name: 'order', indices: [outer.text, inner.text] },
   ],
+  overlap: ['off', ([word], directive) => ({ directive, name: 'overlap', isOn: oneOf(word, ['on', 'off']) === 'on' })],
   pack: [
     'B never',
     ([tensor, when], directive) => ({

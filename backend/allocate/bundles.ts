@@ -2,15 +2,19 @@
  * A bundle is registers whose numbers are tied to each other: by the tuples that they stand in, and by copies
  * that vanish if both ends get one number. It takes its physical registers all at once.
  */
-import { type Bank, type Item, type Register, slotsOf } from '../machine/ir.js';
-import { loopDepths, type Segment, Timeline } from './liveness.js';
+import { type Bank, type Register, slotsOf } from '../machine/ir.js';
+import { type Flow, fitsBetween, occupy, type Segment } from './liveness.js';
+
+export interface Member {
+  readonly register: Register;
+  /** Its number, less the bundle's own. */
+  readonly offset: number;
+}
 
 export interface Bundle {
-  readonly bank: Bank;
-  /** Each register's number, less the bundle's own. */
-  readonly offsets: ReadonlyMap<Register, number>;
+  readonly members: readonly Member[];
   /** When each offset is in use. */
-  readonly segments: ReadonlyMap<number, readonly Segment[]>;
+  readonly segments: readonly (readonly Segment[])[];
   /** A bit for each number that the bundle may have. */
   readonly allowed: number;
   /** Its uses, those in loops counting more. */
@@ -32,81 +36,80 @@ export const allocatable: Readonly<Record<Bank, readonly number[]>> = {
   p: sequence(0, 15),
 };
 
-const maskOf = (numbers: readonly number[]): number => numbers.reduce((mask, number) => mask | (1 << number), 0);
-const banks = { x: maskOf(allocatable.x), z: maskOf(allocatable.z), p: maskOf(allocatable.p) };
-
 /** A guess at a loop's turns. */
-const loopWeight = 6;
-
-function overlap(a: readonly Segment[], b: readonly Segment[]): boolean {
-  const timeline = new Timeline();
-  timeline.take(a.length > b.length ? a : b);
-  return !timeline.isFree(a.length > b.length ? b : a);
-}
+const loopWeight = 4;
 
 /** With `b`'s number `shift` above `a`'s. Undefined if no number suits both, or two registers would be needed at once. */
 function merge(a: Bundle, b: Bundle, shift: number, parts: readonly Bundle[]): Bundle | undefined {
   if (shift < 0) return merge(b, a, -shift, parts);
   const allowed = shift < 32 ? a.allowed & (b.allowed >>> shift) : 0;
-  const segments = new Map(a.segments);
-  for (const [offset, own] of b.segments) {
-    const others = segments.get(offset + shift) ?? [];
-    if (allowed === 0 || overlap(own, others)) return undefined;
-    segments.set(
-      offset + shift,
-      [...own, ...others].sort((x, y) => x.start - y.start),
-    );
+  if (allowed === 0) return undefined;
+  const segments = a.segments.slice();
+  while (segments.length < b.segments.length + shift) segments.push([]);
+  for (let offset = 0; offset < b.segments.length; offset++) {
+    if (!fitsBetween(segments[offset + shift], b.segments[offset])) return undefined;
+    segments[offset + shift] = occupy(segments[offset + shift].slice(), b.segments[offset]);
   }
-  const offsets = new Map([
-    ...a.offsets,
-    ...[...b.offsets].map(([register, offset]) => [register, offset + shift] as const),
-  ]);
-  return { bank: a.bank, offsets, segments, allowed, weight: a.weight + b.weight, parts };
+  const members = a.members.concat(b.members.map(({ register, offset }) => ({ register, offset: offset + shift })));
+  return { members, segments, allowed, weight: a.weight + b.weight, parts };
 }
 
-export const isFleeting = ({ offsets }: Bundle): boolean => [...offsets.keys()].some((register) => register.isFleeting);
+export interface Copy {
+  readonly to: Register;
+  readonly from: Register;
+  readonly depth: number;
+}
 
-export function formBundles(items: readonly Item[], ranges: ReadonlyMap<Register, readonly Segment[]>): Bundle[] {
-  const depths = loopDepths(items);
-  const facts = new Map([...ranges.keys()].map((register) => [register, { allowed: banks[register.bank], weight: 0 }]));
-  for (const [i, item] of items.entries()) {
-    for (const { registers, allowed } of slotsOf(item)) {
-      for (const register of registers) {
-        const own = facts.get(register) as { allowed: number; weight: number };
-        own.weight += loopWeight ** depths[i];
-        if (register === registers[0]) own.allowed &= allowed;
-      }
+export function copiesOf({ items, depths }: Flow, bank: Bank): Copy[] {
+  const copies: Copy[] = [];
+  items.forEach((item, i) => {
+    if (item.kind !== 'copy' || item.slots[0].registers[0].bank !== bank) return;
+    copies.push({ to: item.slots[0].registers[0], from: item.slots[1].registers[0], depth: depths[i] });
+  });
+  return copies;
+}
+
+export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bundle[] {
+  const anyInBank = allocatable[bank].reduce((mask, number) => mask | (1 << number), 0);
+  const places = new Map<Register, { bundle: Bundle; offset: number }>();
+  for (const [register, { occurrences, segments }] of flow.livesOf(bank)) {
+    let allowed = anyInBank;
+    let weight = 0;
+    for (const occurrence of occurrences) {
+      allowed &= occurrence.allowed;
+      weight += loopWeight ** flow.depths[occurrence.position >> 1];
     }
-  }
-  const bundleOf = new Map<Register, Bundle>();
-  for (const [register, own] of facts) {
-    const segments = new Map([[0, ranges.get(register) ?? []]]);
-    bundleOf.set(register, { ...own, bank: register.bank, offsets: new Map([[register, 0]]), segments, parts: [] });
+    places.set(register, {
+      offset: 0,
+      bundle: { members: [{ register, offset: 0 }], segments: [segments], allowed, weight, parts: [] },
+    });
   }
 
   /** Makes `second`'s number `distance` above `first`'s, if that can be. */
   function tie(first: Register, second: Register, distance: number, isOptional: boolean): boolean {
-    const [a, b] = [bundleOf.get(first), bundleOf.get(second)] as Bundle[];
-    const shift = (a.offsets.get(first) as number) + distance - (b.offsets.get(second) as number);
-    if (a === b) return shift === 0;
-    const parts = isOptional ? [a, b].flatMap((bundle) => (bundle.parts.length > 0 ? bundle.parts : [bundle])) : [];
-    const merged = merge(a, b, shift, parts);
-    if (merged) for (const register of merged.offsets.keys()) bundleOf.set(register, merged);
-    return merged !== undefined;
+    const a = places.get(first);
+    const b = places.get(second);
+    if (!a || !b) return false;
+    const shift = a.offset + distance - b.offset;
+    if (a.bundle === b.bundle) return shift === 0;
+    const partsOf = (bundle: Bundle): readonly Bundle[] => (bundle.parts.length > 0 ? bundle.parts : [bundle]);
+    const bundle = merge(a.bundle, b.bundle, shift, isOptional ? partsOf(a.bundle).concat(partsOf(b.bundle)) : []);
+    if (bundle) for (const { register, offset } of bundle.members) places.set(register, { bundle, offset });
+    return bundle !== undefined;
   }
 
-  for (const { registers, stride } of items.flatMap(slotsOf)) {
-    for (let i = 1; i < registers.length; i++) {
-      if (!tie(registers[0], registers[i], i * stride, false))
-        throw new Error('a register stands in two tuples that do not agree');
+  for (const item of bank === 'z' ? flow.items : []) {
+    for (const { registers, stride } of slotsOf(item)) {
+      for (let i = 1; i < registers.length; i++) {
+        if (!tie(registers[0], registers[i], i * stride, false))
+          throw new Error('a register stands in two tuples that do not agree');
+      }
     }
   }
-  const copies = [...items.entries()]
-    .filter(([, item]) => item.kind === 'copy')
-    .sort(([i], [j]) => depths[j] - depths[i]);
-  for (const [, item] of copies) {
-    const [to, from] = slotsOf(item).map(({ registers }) => registers[0]);
+  for (const { to, from } of copies.toSorted((a, b) => b.depth - a.depth)) {
     if (!to.isFleeting && !from.isFleeting) tie(to, from, 0, true);
   }
-  return [...new Set(bundleOf.values())];
+  const bundles = new Set<Bundle>();
+  for (const { bundle } of places.values()) bundles.add(bundle);
+  return [...bundles];
 }

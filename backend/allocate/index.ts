@@ -1,10 +1,11 @@
 /**
- * Register allocation. Bundles take the first numbers that are free for their whole lives, the most densely used
- * first. One that finds none comes apart if it was merged, and is spilled if not; then allocation starts again.
+ * Register allocation, one bank at a time. Bundles take the first numbers that are free for their whole lives, the
+ * most densely used first. One that finds none comes apart if it was merged, and is spilled if not; then the bank
+ * starts again.
  */
-import { type Bank, type Item, type Register, type RegisterSource, reading, slotsOf, writing } from '../machine/ir.js';
-import { allocatable, type Bundle, formBundles, isFleeting } from './bundles.js';
-import { liveRanges, Timeline } from './liveness.js';
+import { type Bank, type Item, type Register, type RegisterSource, reading, writing } from '../machine/ir.js';
+import { allocatable, type Bundle, copiesOf, formBundles } from './bundles.js';
+import { Flow, fitsBetween, occupy, type Segment } from './liveness.js';
 import { spillEverywhere } from './spill.js';
 
 export interface Allocation {
@@ -14,84 +15,106 @@ export interface Allocation {
   readonly homes: ReadonlyMap<Register, number>;
 }
 
-const choicesOf = ({ allowed }: Bundle): number => (allowed >>> 0).toString(2).replaceAll('0', '').length;
+const isFleeting = ({ members }: Bundle): boolean => members[0].register.isFleeting === true;
 
-/** Fleeting bundles cannot be spilled, and those with a handful of choices would otherwise find them taken. */
-function urgencyOf(bundle: Bundle): [tier: number, density: number] {
-  if (isFleeting(bundle)) return [2, -choicesOf(bundle)];
-  const segments = [...bundle.segments.values()].flat();
-  const length = segments.reduce((sum, { start, end }) => sum + end - start, 0) / bundle.segments.size;
-  return [bundle.bank === 'x' && choicesOf(bundle) <= 4 ? 1 : 0, bundle.weight / length];
+function choicesOf({ allowed }: Bundle): number {
+  let count = 0;
+  for (let rest = allowed; rest !== 0; rest &= rest - 1) count++;
+  return count;
 }
 
-function copyPartners(items: readonly Item[]): Map<Register, Register[]> {
+/** Fleeting bundles cannot be spilled, and slice selectors, with four choices, would otherwise find them taken. */
+function ranked(bundle: Bundle, bank: Bank): { bundle: Bundle; tier: number; density: number } {
+  if (isFleeting(bundle)) return { bundle, tier: 2, density: -choicesOf(bundle) };
+  let length = 0;
+  for (const segments of bundle.segments) for (const { start, end } of segments) length += end - start;
+  return {
+    bundle,
+    tier: bank === 'x' && choicesOf(bundle) <= 4 ? 1 : 0,
+    density: (bundle.weight * bundle.segments.length) / length,
+  };
+}
+
+/** Fills in `numbers`, and gives the registers that got none. */
+function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): Set<Register> {
+  const taken = Array.from({ length: 32 }, (): Segment[] => []);
+  const copies = copiesOf(flow, bank);
   const partners = new Map<Register, Register[]>();
-  for (const item of items) {
-    if (item.kind !== 'copy') continue;
-    const ends = slotsOf(item).map(({ registers }) => registers[0]);
-    for (const [i, end] of ends.entries()) if (!partners.get(end)?.push(ends[1 - i])) partners.set(end, [ends[1 - i]]);
+  for (const { to, from } of copies) {
+    if (!partners.get(to)?.push(from)) partners.set(to, [from]);
+    if (!partners.get(from)?.push(to)) partners.set(from, [to]);
   }
-  return partners;
-}
+  const [forSingles, forTuples] = [allocatable[bank], allocatable[bank].toReversed()];
+  const spilled = new Set<Register>();
 
-function assignNumbers(items: readonly Item[]): { numbers: Map<Register, number>; spilled: Set<Register> } {
-  const timelinesOf = (): Timeline[] => Array.from({ length: 32 }, () => new Timeline());
-  const timelines = { x: timelinesOf(), z: timelinesOf(), p: timelinesOf() };
-  const partners = copyPartners(items);
-  const [numbers, spilled] = [new Map<Register, number>(), new Set<Register>()];
-
-  function place(bundle: Bundle): void {
-    const { bank, offsets, segments, allowed, parts } = bundle;
-    const hints = [...offsets].flatMap(([register, offset]) =>
-      (partners.get(register) ?? []).map((partner) => (numbers.get(partner) ?? -1) - offset),
-    );
-    const order = segments.size > 1 ? allocatable[bank].toReversed() : allocatable[bank];
+  function freeBase({ members, segments, allowed }: Bundle): number | undefined {
     const isFree = (base: number): boolean =>
       base >= 0 &&
       ((allowed >>> base) & 1) === 1 &&
-      [...segments].every(([offset, own]) => timelines[bank][base + offset].isFree(own));
-    const base = hints.find(isFree) ?? order.find(isFree);
-    if (base !== undefined) {
-      for (const [offset, own] of segments) timelines[bank][base + offset].take(own);
-      for (const [register, offset] of offsets) numbers.set(register, base + offset);
-    } else if (parts.length > 0) placeAll(parts);
-    else if (isFleeting(bundle)) throw new Error('an instruction needs more registers than there are');
-    else for (const register of offsets.keys()) spilled.add(register);
+      segments.every((own, offset) => fitsBetween(taken[base + offset], own));
+    // A copy that could not be merged away still vanishes if both ends happen to agree.
+    for (const { register, offset } of members) {
+      for (const partner of partners.get(register) ?? []) {
+        const base = (numbers.get(partner) ?? -1) - offset;
+        if (isFree(base)) return base;
+      }
+    }
+    return (segments.length > 1 ? forTuples : forSingles).find(isFree);
   }
 
   function placeAll(bundles: readonly Bundle[]): void {
-    const ranked = bundles.map((bundle) => ({ bundle, urgency: urgencyOf(bundle) }));
-    ranked.sort(({ urgency: a }, { urgency: b }) => b[0] - a[0] || b[1] - a[1]);
-    for (const { bundle } of ranked) place(bundle);
+    const queue = bundles
+      .map((bundle) => ranked(bundle, bank))
+      .sort((a, b) => b.tier - a.tier || b.density - a.density);
+    for (const { bundle } of queue) {
+      const base = freeBase(bundle);
+      if (base !== undefined) {
+        for (let offset = 0; offset < bundle.segments.length; offset++)
+          occupy(taken[base + offset], bundle.segments[offset]);
+        for (const { register, offset } of bundle.members) numbers.set(register, base + offset);
+      } else if (bundle.parts.length > 0) placeAll(bundle.parts);
+      else if (isFleeting(bundle)) throw new Error('an instruction needs more registers than there are');
+      else for (const { register } of bundle.members) spilled.add(register);
+    }
   }
 
-  placeAll(formBundles(items, liveRanges(items)));
-  return { numbers, spilled };
+  placeAll(formBundles(flow, bank, copies));
+  return spilled;
 }
 
 /** Spilled registers that are never live together share a slot. */
-function assignHomes(items: readonly Item[]): Map<Register, number> {
+function assignHomes(items: readonly Item[], bank: Bank, homes: Map<Register, number>): void {
   const ofHomes = items.map((item): Item => {
     if (item.kind === 'spill' || item.kind === 'reload')
       return { ...item, slots: [(item.kind === 'spill' ? writing : reading)(item.home)] };
-    return 'slots' in item ? { ...item, slots: [] } : item;
+    return item.kind === 'label' || (item.kind === 'instruction' && item.jump)
+      ? ({ ...item, slots: [] } as Item)
+      : { kind: 'comment', text: '' };
   });
-  const slots: Record<Bank, Timeline[]> = { x: [], z: [], p: [] };
-  const homes = new Map<Register, number>();
-  for (const [home, segments] of liveRanges(ofHomes)) {
-    const own = slots[home.bank];
-    const free = own.findIndex((timeline) => timeline.isFree(segments));
-    const slot = free >= 0 ? free : own.push(new Timeline()) - 1;
-    own[slot].take(segments);
+  const slots: Segment[][] = [];
+  for (const [home, { segments }] of new Flow(ofHomes).livesOf(bank)) {
+    const free = slots.findIndex((taken) => fitsBetween(taken, segments));
+    const slot = free >= 0 ? free : slots.push([]) - 1;
+    occupy(slots[slot], segments);
     homes.set(home, slot);
   }
-  return homes;
 }
 
 export function allocateRegisters(selected: readonly Item[], source: RegisterSource): Allocation {
-  for (let items = selected; ; ) {
-    const { numbers, spilled } = assignNumbers(items);
-    if (spilled.size === 0) return { items, numbers, homes: items === selected ? new Map() : assignHomes(items) };
-    items = spillEverywhere(items, spilled, source);
+  const [numbers, homes] = [new Map<Register, number>(), new Map<Register, number>()];
+  let flow = new Flow(selected);
+  for (const bank of ['z', 'p', 'x'] as const) {
+    for (let hasSpilled = false; ; hasSpilled = true) {
+      const own = new Map<Register, number>();
+      const spilled = assignNumbers(flow, bank, own);
+      if (spilled.size > 0) {
+        flow = new Flow(spillEverywhere(flow, spilled, source));
+        continue;
+      }
+      for (const [register, number] of own) numbers.set(register, number);
+      if (hasSpilled) assignHomes(flow.items, bank, homes);
+      break;
+    }
   }
+  return { items: flow.items, numbers, homes };
 }

@@ -1,5 +1,5 @@
 /** Where each register is live. Item `i` reads at position `2i` and writes at `2i + 1`. */
-import { type Item, type Register, slotsOf } from '../machine/ir.js';
+import { type Bank, type Item, type Register, slotsOf } from '../machine/ir.js';
 
 /** The end is exclusive. */
 export interface Segment {
@@ -11,115 +11,128 @@ interface Block {
   readonly first: number;
   end: number;
   readonly predecessors: Block[];
-  readonly written: Set<Register>;
-  readonly liveIn: Set<Register>;
-  readonly liveOut: Set<Register>;
+  /** The registers that were last found to be live where it starts and where it ends. */
+  liveIn?: Register;
+  liveOut?: Register;
 }
 
-function blocksOf(items: readonly Item[]): Block[] {
-  const blocks: Block[] = [];
-  const labelled = new Map<string, Block>();
-  const jumpOf = (item: Item | undefined) => (item?.kind === 'instruction' ? item.jump : undefined);
-  for (const [i, item] of items.entries()) {
-    const jump = jumpOf(items[i - 1]);
-    if (i === 0 || item.kind === 'label' || jump) {
-      const predecessors = jump?.isConditional === false ? [] : blocks.slice(-1);
-      blocks.push({ first: i, end: i, predecessors, written: new Set(), liveIn: new Set(), liveOut: new Set() });
+/** One read or write of a register. */
+export interface Occurrence {
+  readonly position: number;
+  /** A bit for each number that the register may have there. */
+  readonly allowed: number;
+}
+
+export interface Life {
+  readonly occurrences: Occurrence[];
+  /** In order. */
+  segments: Segment[];
+}
+
+/** The shape of a function's control flow. */
+export class Flow {
+  /** For each item. */
+  readonly depths: number[] = [];
+  private readonly blocks: Block[] = [];
+  /** From a loop's label to its jump back. */
+  readonly loops: { readonly first: number; readonly last: number }[] = [];
+
+  constructor(readonly items: readonly Item[]) {
+    const labels = new Map<string, number>();
+    const jumps: [from: number, label: string][] = [];
+    let block: Block | undefined;
+    let fallsThrough = false;
+    items.forEach((item, i) => {
+      if (!block || item.kind === 'label')
+        block = { first: i, end: i, predecessors: fallsThrough ? [this.blocks[i - 1]] : [] };
+      this.blocks.push(block);
+      this.depths.push(0);
+      block.end = i + 1;
+      if (item.kind === 'label') labels.set(item.name, i);
+      const jump = item.kind === 'instruction' ? item.jump : undefined;
+      fallsThrough = jump?.isConditional ?? true;
+      if (!jump) return;
+      jumps.push([i, jump.label]);
+      block = undefined;
+    });
+    for (const [from, label] of jumps) {
+      const to = labels.get(label) as number;
+      this.blocks[to].predecessors.push(this.blocks[from]);
+      if (to < from) this.loops.push({ first: to, last: from });
+      for (let i = to; i <= from; i++) this.depths[i]++;
     }
-    const block = blocks[blocks.length - 1];
-    block.end = i + 1;
-    if (item.kind === 'label') labelled.set(item.name, block);
-    const slots = slotsOf(item);
-    for (const slot of slots)
-      if (slot.reads)
-        for (const register of slot.registers) if (!block.written.has(register)) block.liveIn.add(register);
-    for (const slot of slots) if (slot.writes) for (const register of slot.registers) block.written.add(register);
   }
-  for (const block of blocks) labelled.get(jumpOf(items[block.end - 1])?.label ?? '')?.predecessors.push(block);
-  return blocks;
-}
 
-function propagate(blocks: readonly Block[]): void {
-  const pending = blocks.flatMap((block) => [...block.liveIn].map((register) => ({ block, register })));
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const { register } = next;
-    for (const block of next.block.predecessors) {
-      block.liveOut.add(register);
-      if (block.written.has(register) || block.liveIn.has(register)) continue;
-      block.liveIn.add(register);
-      pending.push({ block, register });
-    }
-  }
-}
-
-/** Each register's segments, in order. */
-export function liveRanges(items: readonly Item[]): Map<Register, Segment[]> {
-  const blocks = blocksOf(items);
-  propagate(blocks);
-  const ranges = new Map<Register, Segment[]>();
-  for (const { first, end, liveOut } of blocks.toReversed()) {
-    const live = new Map<Register, Segment>();
-    // A segment opens as if it reached back to the block's start, until the register's definition cuts it short.
-    const open = (register: Register, until: number): Segment => {
-      const segments = ranges.get(register) ?? [];
-      ranges.set(register, segments);
-      if (segments.at(-1)?.start !== until) segments.push({ start: until, end: until });
-      const segment = segments[segments.length - 1];
-      segment.start = 2 * first;
-      live.set(register, segment);
-      return segment;
+  livesOf(bank: Bank): Map<Register, Life> {
+    const lives = new Map<Register, Life>();
+    const note = (registers: readonly Register[], position: number, allowed: number): void => {
+      for (const register of registers) {
+        const occurrence = { position, allowed: register === registers[0] ? allowed : -1 };
+        if (!lives.get(register)?.occurrences.push(occurrence))
+          lives.set(register, { occurrences: [occurrence], segments: [] });
+      }
     };
-    for (const register of liveOut) open(register, 2 * end);
-    for (let i = end - 1; i >= first; i--) {
-      const slots = slotsOf(items[i]);
-      const written = slots.flatMap((slot) => (slot.writes ? slot.registers : []));
-      for (const register of written) (live.get(register) ?? open(register, 2 * i + 2)).start = 2 * i + 1;
-      for (const register of written) live.delete(register);
+    this.items.forEach((item, i) => {
+      const slots = slotsOf(item);
       for (const slot of slots)
-        if (slot.reads) for (const register of slot.registers) if (!live.has(register)) open(register, 2 * i + 1);
-    }
+        if (slot.reads && slot.registers[0].bank === bank) note(slot.registers, 2 * i, slot.allowed);
+      for (const slot of slots)
+        if (slot.writes && slot.registers[0].bank === bank) note(slot.registers, 2 * i + 1, slot.allowed);
+    });
+    for (const [register, life] of lives) life.segments = this.segmentsOf(register, life.occurrences);
+    return lives;
   }
-  for (const segments of ranges.values()) segments.reverse();
-  return ranges;
+
+  /** Walks back from each read to the writes that reach it. */
+  private segmentsOf(register: Register, occurrences: readonly Occurrence[]): Segment[] {
+    const writes = occurrences.filter(({ position }) => position % 2 === 1);
+    const pieces: Segment[] = [];
+    const pending: Block[] = [];
+    const reachBack = (block: Block, end: number): void => {
+      const written = writes.findLast(({ position }) => position < end)?.position ?? -1;
+      pieces.push({ start: Math.max(written, 2 * block.first), end });
+      if (written >= 2 * block.first || block.liveIn === register) return;
+      if (block.first === 0) throw new Error(`%${register.bank}${register.id} may be read before it is written`);
+      block.liveIn = register;
+      for (const predecessor of block.predecessors) pending.push(predecessor);
+    };
+    for (const { position } of occurrences) reachBack(this.blocks[position >> 1], position + 1);
+    for (let block = pending.pop(); block; block = pending.pop()) {
+      if (block.liveOut !== register) reachBack(block, 2 * block.end);
+      block.liveOut = register;
+    }
+    const segments: Segment[] = [];
+    for (const piece of pieces.sort((a, b) => b.end - a.end)) {
+      const later = segments.at(-1);
+      if (later && piece.end >= later.start) later.start = Math.min(later.start, piece.start);
+      else segments.push(piece);
+    }
+    return segments.reverse();
+  }
 }
 
-/** How many loops each item lies in. */
-export function loopDepths(items: readonly Item[]): number[] {
-  const changes = new Array<number>(items.length + 1).fill(0);
-  const labels = new Map<string, number>();
-  for (const [i, item] of items.entries()) {
-    if (item.kind === 'label') labels.set(item.name, i);
-    const top = item.kind === 'instruction' && item.jump ? labels.get(item.jump.label) : undefined;
-    if (top === undefined) continue;
-    changes[top]++;
-    changes[i + 1]--;
+/** Of segments in order that do not overlap. */
+function firstEndingAfter(segments: readonly Segment[], position: number): number {
+  let low = 0;
+  let high = segments.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (segments[middle].end > position) high = middle;
+    else low = middle + 1;
   }
-  let depth = 0;
-  return changes.map((change) => {
-    depth += change;
-    return depth;
-  });
+  return low;
 }
 
-/** Segments that never overlap, in order: when a physical register, or a spill slot, is taken. */
-export class Timeline {
-  private readonly taken: Segment[] = [];
-
-  isFree(segments: readonly Segment[]): boolean {
-    return segments.every(({ start, end }) => (this.taken[this.firstEndingAfter(start)]?.start ?? end) >= end);
+/** `taken` is when a physical register, or a spill slot, is in use. */
+export function fitsBetween(taken: readonly Segment[], wanted: readonly Segment[]): boolean {
+  for (const { start, end } of wanted) {
+    const next = firstEndingAfter(taken, start);
+    if (next < taken.length && taken[next].start < end) return false;
   }
+  return true;
+}
 
-  take(segments: readonly Segment[]): void {
-    for (const segment of segments) this.taken.splice(this.firstEndingAfter(segment.start), 0, segment);
-  }
-
-  private firstEndingAfter(position: number): number {
-    let [low, high] = [0, this.taken.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.taken[middle].end > position) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  }
+export function occupy(taken: Segment[], wanted: readonly Segment[]): Segment[] {
+  for (const segment of wanted) taken.splice(firstEndingAfter(taken, segment.start), 0, segment);
+  return taken;
 }

@@ -10,6 +10,8 @@ export interface Register {
   readonly bank: Bank;
   /** It lives for one instruction, so spilling it would gain nothing. */
   readonly isFleeting?: boolean;
+  /** It stands in for a spilled register inside one loop. */
+  readonly isSplit?: boolean;
 }
 
 /** One operand's registers: a single one, or a tuple whose numbers must lie `stride` apart. */
@@ -88,7 +90,8 @@ export interface FinishedFunction {
 
 export const anyRegister = -1;
 
-export const slotsOf = (item: Item): readonly Slot[] => ('slots' in item ? item.slots : []);
+const noSlots: readonly Slot[] = [];
+export const slotsOf = (item: Item): readonly Slot[] => (item as Partial<Instruction>).slots ?? noSlots;
 
 export const reading = (register: Register, allowed = anyRegister): Slot => ({
   registers: [register],

@@ -30,7 +30,7 @@ export function addressOperand(code: Code, address: Scalar, mode: AddressingMode
   if (loop?.addresses && mode.indexBytes && ahead.length < neighboursForPointer) {
     for (const anchor of anchors) {
       const index = exactQuotient(address.minus(anchor.address), mode.indexBytes);
-      if (!index || index.variables.has(loop.variable)) continue;
+      if (!index || index.variables.includes(loop.variable)) continue;
       return memory(x(anchor.register), x(registerFor(code, index)), ...shifted(Math.log2(mode.indexBytes)));
     }
   }

@@ -1,6 +1,7 @@
 /** Where selected instructions go: nested scopes, each of which remembers the values that it has computed. */
 import type { Scalar } from '../../compiler/scalar.js';
 import type { Target } from '../../compiler/target.js';
+import type { Turns } from '../../compiler/tile/ir.js';
 import { instruction, tryInstruction } from '../machine/instruction.js';
 import { type Bank, copy, type Item, type Register, RegisterSource } from '../machine/ir.js';
 import type { OperandLike } from '../machine/operands.js';
@@ -9,6 +10,7 @@ export interface Loop {
   readonly variable: string;
   readonly start: Scalar;
   readonly step: Scalar;
+  readonly turns: Turns;
   /** If it is innermost, every address that its body uses. */
   readonly addresses?: readonly Scalar[];
   /** Registers that move on by a fixed amount at the end of each turn. */
@@ -84,8 +86,8 @@ export class Code {
   }
 
   /** How deep the loop of a value's innermost variable lies. */
-  depthOf(variables: Iterable<string>): number {
-    return Math.max(0, ...[...variables].map((name) => this.variableDepths.get(name) ?? 0));
+  depthOf(variables: readonly string[]): number {
+    return variables.reduce((deepest, name) => Math.max(deepest, this.variableDepths.get(name) ?? 0), 0);
   }
 
   lookUp(key: string): Register | undefined {
@@ -97,10 +99,12 @@ export class Code {
   }
 
   /** Computes a value once, outside every loop that its variables allow. */
-  shared(key: string, variables: Iterable<string>, build: () => Register): Register {
+  shared(key: string, variables: readonly string[], build: () => Register): Register {
+    const known = this.lookUp(key);
+    if (known) return known;
     const floor = this.depthOf(variables);
     let depth = this.depth;
-    const canLeave = (candidate: number): boolean => candidate > floor && this.scopes[candidate].kind === 'loop';
+    const canLeave = (candidate: number): boolean => candidate > floor && this.scopes[candidate].loop?.turns === 'many';
     if (canLeave(depth)) depth--;
     while (this.scopes[depth].kind === 'preheader' && canLeave(depth - 1)) depth -= 2;
     return this.remember(key, depth, build);
@@ -108,16 +112,19 @@ export class Code {
 
   /** Computes a constant once for the whole stage. */
   perSection(key: string, build: () => Register): Register {
-    return this.remember(
-      key,
-      this.scopes.findLastIndex(({ kind }) => kind === 'section'),
-      build,
+    return (
+      this.lookUp(key) ??
+      this.remember(
+        key,
+        this.scopes.findLastIndex(({ kind }) => kind === 'section'),
+        build,
+      )
     );
   }
 
   private remember(key: string, depth: number, build: () => Register): Register {
-    const register = this.lookUp(key) ?? this.at(depth, build);
-    if (!this.lookUp(key)) this.scopes[depth].known.set(key, register);
+    const register = this.at(depth, build);
+    this.scopes[depth].known.set(key, register);
     return register;
   }
 

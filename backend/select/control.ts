@@ -1,21 +1,18 @@
 /** Selection for loops and branches, and the walk over a body. */
-import { type Scalar, surelyLess } from '../../compiler/scalar.js';
+import { boundsOf, type Scalar, splitConstant } from '../../compiler/scalar.js';
 import { type Body, forEachOp, type Op, type OpOf } from '../../compiler/tile/ir.js';
 import { printRange } from '../../compiler/tile/print.js';
+import { instruction } from '../machine/instruction.js';
 import { type Item, reading, slotsOf } from '../machine/ir.js';
-import { immediate, label, written, x } from '../machine/operands.js';
+import { label, written, x } from '../machine/operands.js';
 import type { Code, Loop } from './code.js';
 import { laneRules } from './lanes.js';
 import { matrixRules } from './matrix.js';
-import { compareScalars, immediateOrRegister, increment, ownRegisterFor, registerFor } from './scalars.js';
+import { immediateOrRegister, increment, jumpUnlessLess, ownRegisterFor, registerFor } from './scalars.js';
 import type { Rules, Selection } from './selection.js';
 import { transferRules } from './transfers.js';
 
 const place = (name: string): Item => ({ kind: 'label', name });
-
-function jumpUnlessLess(code: Code, a: Scalar, b: Scalar, target: string): void {
-  if (!surelyLess(a, b)) code.emit(`b.${compareScalars(code, a, b)[1]}`, label(target));
-}
 
 /** Undefined if there is a loop inside. */
 function addressesIn(body: Body): Scalar[] | undefined {
@@ -37,8 +34,18 @@ function selectLoop(selection: Selection, op: OpOf<'loop'>): void {
   const { code } = selection;
   const [start, end, step] = op.scalars;
   const [top, done] = [code.createLabel(op.variable.split('.')[0]), code.createLabel('done')];
-  const loop: Loop = { variable: op.variable, start, step, addresses: addressesIn(op.body), inductions: [] };
+  const loop: Loop = {
+    variable: op.variable,
+    start,
+    step,
+    turns: op.turns,
+    addresses: addressesIn(op.body),
+    inductions: [],
+  };
   const counter = code.create('x');
+  const [limit, margin] = splitConstant(end);
+  // The bounds come first, so that the body finds them computed.
+  for (const bound of [start, limit]) if (bound.constant === undefined) registerFor(code, bound);
   let countsDown = false;
   const selectTurns = (): void => {
     code.scope.known.set(op.variable, counter);
@@ -57,36 +64,34 @@ function selectLoop(selection: Selection, op: OpOf<'loop'>): void {
     if (!countsDown) code.copyOf(ownRegisterFor(code, start), counter);
     code.add([{ kind: 'comment', text: `for ${printRange(op)}` }, place(top), ...turns]);
   });
-  if (!countsDown) jumpUnlessLess(code, start, end, done);
-  else if (surelyLess(start, end)) code.copyOf(ownRegisterFor(code, end.minus(start)), counter);
-  else {
-    code.emit(
-      'subs',
-      written(x(counter)),
-      x(registerFor(code, end)),
-      start.equals(0) ? immediate(0) : immediateOrRegister(code, start),
-    );
+  const isPlain = op.isEntered || (start.equals(0) && boundsOf(end)[0] >= 0);
+  if (countsDown && !isPlain) {
+    const [minuend, subtrahend] = limit.equals(0) ? [end, start] : [limit, start.minus(margin)];
+    code.emit('subs', written(x(counter)), x(registerFor(code, minuend)), immediateOrRegister(code, subtrahend));
     code.emit('b.le', label(done));
+  } else {
+    if (!op.isEntered) code.add(jumpUnlessLess(code, start, end, done));
+    if (countsDown) code.copyOf(ownRegisterFor(code, end.minus(start)), counter);
   }
   code.add([...guarded, place(done)]);
 }
 
 function selectBranch(code: Code, [a, b]: readonly Scalar[], build: () => void, buildOtherwise?: () => void): void {
   const [otherwise, done] = [code.createLabel('else'), code.createLabel('done')];
-  jumpUnlessLess(code, a, b, buildOtherwise ? otherwise : done);
-  code.add(code.nested('branch', build));
-  if (buildOtherwise) {
-    code.emit('b', label(done));
-    code.add([place(otherwise), ...code.nested('branch', buildOtherwise)]);
-  }
-  code.add([place(done)]);
+  const test = jumpUnlessLess(code, a, b, buildOtherwise ? otherwise : done);
+  const taken = code.nested('branch', build);
+  const skipped = buildOtherwise
+    ? [instruction('b', label(done)), place(otherwise), ...code.nested('branch', buildOtherwise)]
+    : [];
+  // Only now, so that what the two sides have hoisted comes before the test.
+  code.add([...test, ...taken, ...skipped, place(done)]);
 }
 
 const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
   loop(selection, op) {
     const { code, values } = selection;
     for (const [i, result] of op.results.entries()) code.copyOf(values.of(op.inputs[0][i]), values.define(result));
-    if (op.runsOnce) selectBranch(code, op.scalars, () => selectTurn(selection, op));
+    if (op.turns === 'one') selectBranch(code, op.scalars, () => selectTurn(selection, op));
     else selectLoop(selection, op);
   },
   branch(selection, { scalars, body, otherwise }) {

@@ -1,6 +1,8 @@
 /** Polynomials into general registers. Each is factored by its innermost variable, so that the rest leaves the loop. */
 import {
   type Atom,
+  atomOfTerm,
+  boundsOf,
   leastVectorLength,
   ofAtom,
   type Scalar,
@@ -8,11 +10,11 @@ import {
   soleAtom,
   splitConstant,
   variable,
-  variablesOfAtom,
   vectorLengthName,
 } from '../../compiler/scalar.js';
-import type { Register } from '../machine/ir.js';
-import { immediate, type Operand, shifted, updated, written, x } from '../machine/operands.js';
+import { instruction } from '../machine/instruction.js';
+import type { Instruction, Register } from '../machine/ir.js';
+import { immediate, label, type Operand, type OperandLike, shifted, updated, written, x } from '../machine/operands.js';
 import type { Code } from './code.js';
 
 const vectorLength = variable(vectorLengthName);
@@ -69,35 +71,57 @@ export const immediateOrRegister = (code: Code, value: Scalar): Operand | string
     ? immediate(value.constant)
     : x(registerFor(code, value));
 
-/** Sets the flags, and gives the conditions for `a < b` and for its opposite. */
-export function compareScalars(code: Code, a: Scalar, b: Scalar): [less: string, notLess: string] {
-  const isSwapped = a.constant !== undefined;
-  const [first, second] = isSwapped ? [b, a] : [a, b];
-  code.emit('cmp', x(registerFor(code, first)), immediateOrRegister(code, second));
-  return isSwapped ? ['gt', 'le'] : ['lt', 'ge'];
+/** Computes the operands, and gives the instructions that jump to the label unless `a < b`. */
+export function jumpUnlessLess(code: Code, a: Scalar, b: Scalar, target: string): Instruction[] {
+  const [varying, constant] = splitConstant(b.minus(a));
+  const isNegated = varying.terms.every(({ coefficient }) => coefficient < 0);
+  // One variable against a number needs no second register, whichever way the test is written.
+  const isSimple = a.constant !== undefined || b.constant !== undefined;
+  const [first, second] = !isSimple
+    ? [a, b]
+    : isNegated
+      ? [varying.times(-1), scalar(constant)]
+      : [varying, scalar(-constant)];
+  const isSwapped = isSimple && !isNegated;
+  const tested = x(registerFor(code, first));
+  if (isSwapped && second.equals(0) && boundsOf(first)[0] >= 0) return [instruction('cbz', tested, label(target))];
+  return [
+    instruction('cmp', tested, immediateOrRegister(code, second)),
+    instruction(isSwapped ? 'b.le' : 'b.ge', label(target)),
+  ];
 }
 
-function computeAtom(code: Code, atom: Atom, to: Register): void {
-  if (atom.kind === 'variable') throw new Error(`${atom.key} has no register`);
-  const [a, b] = atom.operands;
-  const shift = atom.kind === 'div' ? exactLog2(b.constant) : undefined;
-  const first = x(registerFor(code, a));
-  if (shift !== undefined) code.emit('lsr', written(x(to)), first, immediate(shift));
-  else if (atom.kind === 'div') code.emit('udiv', written(x(to)), first, x(registerFor(code, b)));
+function computeAtom(code: Code, { kind, key, operands }: Atom, to: Register): void {
+  if (kind === 'variable') throw new Error(`${key} has no register`);
+  const operand = (place: number): OperandLike =>
+    operands[place].equals(0) ? 'xzr' : x(registerFor(code, operands[place]));
+  const divisor = operands[1].constant ?? 0;
+  const [result, shift] = [written(x(to)), exactLog2(divisor)];
+  if (kind === 'mod') code.emit('and', result, operand(0), immediate(divisor - 1));
+  else if (kind === 'div')
+    code.emit(
+      shift === undefined ? 'udiv' : 'lsr',
+      result,
+      operand(0),
+      shift === undefined ? operand(1) : immediate(shift),
+    );
   else {
-    const second = x(registerFor(code, b));
-    code.emit('cmp', first, second);
-    code.emit('csel', written(x(to)), first, second, atom.kind === 'min' ? 'lt' : 'gt');
+    const [tested, ...choices] = kind === 'pick' ? [0, 1, 2].map(operand) : [0, 0, 1].map(operand);
+    code.emit('cmp', tested, kind === 'pick' ? immediate(0) : choices[1]);
+    code.emit('csel', result, ...choices, kind === 'min' ? 'lt' : 'gt');
   }
 }
 
-const laneCounts: Readonly<Record<number, string>> = { 2: 'cnth', 4: 'cntw', 8: 'cntd' };
-
 function computeVectorMultiple(code: Code, multiple: number, to: Register): void {
   if (Number.isInteger(multiple) && code.tryEmit('rdsvl', written(x(to)), immediate(multiple))) return;
-  const [counter, shift] = [laneCounts[1 / multiple], exactLog2(1 / multiple)];
-  if (counter && code.isStreaming) code.emit(counter, written(x(to)));
-  else if (shift) code.emit('lsr', written(x(to)), x(registerFor(code, vectorLength)), immediate(shift));
+  const [doublewords, shift] = [8 * multiple, exactLog2(1 / multiple)];
+  if (
+    code.isStreaming &&
+    Number.isInteger(doublewords) &&
+    code.tryEmit('cntd', written(x(to)), 'all', `mul ${immediate(doublewords)}`)
+  )
+    return;
+  if (shift) code.emit('lsr', written(x(to)), x(registerFor(code, vectorLength)), immediate(shift));
   else {
     const unit = Number.isInteger(multiple) ? 1 : 1 / leastVectorLength;
     multiplyAdd(code, to, vectorLength.times(unit), scalar(multiple / unit), scalar(0));
@@ -110,7 +134,11 @@ function multiplyAdd(code: Code, to: Register, base: Scalar, factor: Scalar, res
   const magnitude = isNegative ? factor.times(-1) : factor;
   const shift = exactLog2(magnitude.constant);
   if (factor.equals(1) && tryAdd(code, to, () => registerFor(code, base), rest)) return;
-  if (!rest.equals(0)) {
+  if (!rest.equals(0) && factor.equals(1) && rest.terms.every(({ coefficient }) => coefficient < 0)) {
+    code.emit('sub', result, own(), x(registerFor(code, rest.times(-1))));
+  } else if (rest.equals(0) && exactLog2((factor.constant ?? 0) - 1))
+    code.emit('add', result, own(), own(), ...shifted(Math.log2((factor.constant ?? 0) - 1)));
+  else if (!rest.equals(0)) {
     const addend = x(registerFor(code, rest));
     if (shift === undefined)
       code.emit(isNegative ? 'msub' : 'madd', result, own(), x(registerFor(code, magnitude)), addend);
@@ -122,15 +150,19 @@ function multiplyAdd(code: Code, to: Register, base: Scalar, factor: Scalar, res
 }
 
 /** The atom to factor by: the one that changes most often, and of equals the one in most terms. */
-function leadingAtom(code: Code, value: Scalar): Atom | undefined {
-  const atoms = value.terms.flatMap((term) => term.atoms).filter(({ key }) => key !== vectorLengthName);
-  const isBare = (atom: Atom): boolean =>
-    value.terms.some((term) => term.coefficient === 1 && term.atoms.length === 1 && term.atoms[0] === atom);
-  const merit = (atom: Atom): number =>
-    code.depthOf(variablesOfAtom(atom)) * 2 * atoms.length +
-    2 * atoms.filter(({ key }) => key === atom.key).length -
-    Number(isBare(atom));
-  return atoms.reduce<Atom | undefined>((best, atom) => (!best || merit(atom) > merit(best) ? atom : best), undefined);
+function leadingAtom(code: Code, { terms }: Scalar): Atom | undefined {
+  let best: Atom | undefined;
+  let bestMerit = -1;
+  for (const term of terms) {
+    for (const atom of term.atoms) {
+      if (atom.key === vectorLengthName) continue;
+      const sharing = terms.filter(({ atoms }) => atoms.some(({ key }) => key === atom.key)).length;
+      const merit =
+        2 * (code.depthOf(atom.variables) * terms.length + sharing) - Number(atomOfTerm(term) !== undefined);
+      if (merit > bestMerit) [best, bestMerit] = [atom, merit];
+    }
+  }
+  return best;
 }
 
 /** Writes a value that no register holds yet. */
@@ -142,11 +174,11 @@ export function computeInto(code: Code, value: Scalar, to: Register): void {
   else if (constant !== 0 && (!leading || code.lookUp(varying.key)))
     multiplyAdd(code, to, varying, scalar(1), scalar(constant));
   else if (leading) {
-    const { factor, rest } = value.factorOut(leading);
+    const { factor, rest } = value.factorOut(leading.key);
     multiplyAdd(code, to, ofAtom(leading), factor, rest);
   } else {
     // Only powers of the vector length are left. In sixteenths of it, their coefficients are whole.
-    const { factor } = value.factorOut(soleAtom(vectorLength) as Atom);
+    const { factor } = value.factorOut(vectorLengthName);
     multiplyAdd(code, to, vectorLength.times(1 / leastVectorLength), factor.times(leastVectorLength), scalar(0));
   }
 }
@@ -173,8 +205,8 @@ export function ownRegisterFor(code: Code, value: Scalar): Register {
 export function inductionFor(code: Code, value: Scalar): Register | undefined {
   const { loop } = code.scope;
   if (!loop?.addresses) return undefined;
-  const { factor, rest } = value.factorOut({ kind: 'variable', key: loop.variable });
-  if (factor.equals(0) || [factor, rest].some(({ variables }) => variables.has(loop.variable))) return undefined;
+  const { factor, rest } = value.factorOut(loop.variable);
+  if (factor.equals(0) || [factor, rest].some(({ variables }) => variables.includes(loop.variable))) return undefined;
   const register = code.inPreheader(() => ownRegisterFor(code, factor.times(loop.start).plus(rest)));
   loop.inductions.push({ register, step: factor.times(loop.step) });
   return register;

@@ -2,13 +2,13 @@
 import { bitsOf } from '../../dsl/types.js';
 import type { Scalar } from '../scalar.js';
 import { vectorBytes } from '../target.js';
-import type { Expr, ProductStage } from '../tensor/ir.js';
+import type { Buffer, Expr, ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import type { Builder } from '../tile/builder.js';
 import { storePatch } from './dense.js';
 import { Evaluator, identityOf, type Patch } from './evaluate.js';
 import { type Context, forEachPosition, type Line, loadRun, type Run, storeRun } from './memory.js';
-import { allTiles } from './transpose.js';
+
 import { type Vectors, wholeVectors } from './vectors.js';
 
 /** Part of one row of results. */
@@ -21,6 +21,7 @@ export interface SumLine extends Line {
 export interface Block {
   /** Vectors in each line. */
   readonly count: number;
+  /** Leaves the sums in ZA. */
   multiply(positions: Positions): void;
   /** Visits every line, several at a time where the work on them is light. */
   forEachLines(positions: Positions, work: Expr, visit: (lines: readonly SumLine[]) => void): void;
@@ -38,50 +39,56 @@ export function forCount(b: Builder, wanted: Scalar, most: number, build: (count
     );
 }
 
+/** A line's place in the stage's copy of ZA. */
+export const scratchRun = ({ b, placement }: Context, stage: ProductStage, slot: Scalar): Run => ({
+  address: placement.addressOf(stage.scratch as Buffer).plus(slot.times(vectorBytes(b.target))),
+  window: wholeVectors,
+  laneBits: bitsOf(stage.instruction.sum),
+});
+
+function patchOf(stage: ProductStage, lines: readonly SumLine[], totals: readonly Vectors[]): Patch {
+  return { lines, count: totals[0].length, laneBits: bitsOf(stage.instruction.sum), total: totals.flat() };
+}
+
+/** Runs the epilogue on lines whose sums are complete. */
+export function finishLines(
+  context: Context,
+  stage: ProductStage,
+  lines: readonly SumLine[],
+  totals = lines.map((line) => line.read()),
+): void {
+  storePatch(context, stage.target, stage.value, patchOf(stage, lines, totals));
+}
+
 export function lowerBlock(context: Context, stage: ProductStage, outer: Positions, block: Block): void {
   const { b } = context;
   const { around } = stage;
   const { count } = block;
-  const laneBits = bitsOf(stage.instruction.sum);
-  const multiply = (positions: Positions): void => {
-    b.add({ kind: 'zero', tiles: allTiles });
-    block.multiply(positions);
-  };
-  const patchOf = (lines: readonly SumLine[], read: (line: SumLine) => Vectors): Patch => ({
-    lines,
-    count,
-    laneBits,
-    total: lines.flatMap(read),
-  });
-  const finish = (read: (line: SumLine) => Vectors): void =>
-    block.forEachLines(outer, stage.value, (lines) =>
-      storePatch(context, stage.target, stage.value, patchOf(lines, read)),
-    );
   if (!around) {
-    multiply(outer);
-    finish((line) => line.read());
+    block.multiply(outer);
+    block.forEachLines(outer, stage.value, (lines) => finishLines(context, stage, lines));
     return;
   }
-  const { reduction, type, indices, operands } = around.reduce;
-  const kept = ({ slot }: SumLine): Run => ({
-    address: context.placement.addressOf(around.scratch).plus(slot.times(vectorBytes(b.target))),
-    window: wholeVectors,
-    laneBits,
-  });
-  const recall = (line: SumLine): Vectors => loadRun(b, kept(line), count);
-  block.forEachLines(outer, operands[0], (lines) => {
-    for (const line of lines) storeRun(b, kept(line), Array(count).fill(identityOf(b, reduction, type)[0]));
+  const { reduction, type, indices, operands } = around;
+  const keep = ({ slot }: SumLine, vectors: Vectors): void => storeRun(b, scratchRun(context, stage, slot), vectors);
+  const recall = ({ slot }: SumLine): Vectors => loadRun(b, scratchRun(context, stage, slot), count);
+  block.forEachLines(outer, stage.value, (lines) => {
+    for (const line of lines) keep(line, Array(count).fill(identityOf(b, reduction, type)[0]));
   });
   forEachPosition(b, indices, outer, (positions) => {
-    multiply(positions);
+    block.multiply(positions);
     block.forEachLines(positions, operands[0], (lines) => {
       const evaluator = new Evaluator(
         context,
-        patchOf(lines, (line) => line.read()),
+        patchOf(
+          stage,
+          lines,
+          lines.map((line) => line.read()),
+        ),
       );
       const partial = evaluator.accumulate(reduction, lines.flatMap(recall), operands[0]);
-      for (const [i, line] of lines.entries()) storeRun(b, kept(line), partial.slice(i * count, (i + 1) * count));
+      for (const [i, line] of lines.entries()) keep(line, partial.slice(i * count, (i + 1) * count));
     });
   });
-  finish(recall);
+  block.forEachLines(outer, stage.value, (lines) => finishLines(context, stage, lines, lines.map(recall)));
 }

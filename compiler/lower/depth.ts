@@ -1,24 +1,48 @@
 /** The inner loop of a product: walking the depth in steps, and fetching each operand's vectors for a step. */
 import { bitsOf } from '../../dsl/types.js';
 import { elementsPerWord, wordsPerStep } from '../matrix-instructions.js';
-import { ceilDiv, div, min, type Scalar } from '../scalar.js';
+import { ceilDiv, div, pick, type Scalar, scalar } from '../scalar.js';
 import { lanesOf, vectorBytes } from '../target.js';
 import type { Element, Index, Operand, Packing, ProductStage } from '../tensor/ir.js';
 import { type Positions, wordElements } from '../tensor/layout.js';
 import type { Value } from '../tile/ir.js';
 import { addressOf, at, type Context, forEachPosition, loadRun } from './memory.js';
 import { packedAddress } from './pack.js';
-import { compare, compute, integerConstant, iota, select, splat, type Vectors, wholeVectors } from './vectors.js';
+import {
+  compare,
+  compute,
+  integerConstant,
+  iota,
+  select,
+  sequence,
+  splat,
+  type Vectors,
+  wholeVectors,
+} from './vectors.js';
 
 export interface Step {
   readonly positions: Positions;
-  /** The first of its words. */
+  /** The first of its words, and how many. Single words end a depth whose padding cannot be trusted. */
   readonly word: Scalar;
-  /** Whether it may reach past the depth's end, where some operand has no zeros to offer. */
-  readonly isRagged: boolean;
+  readonly words: number;
 }
 
-const hasZeroPadding = (operand: Operand): boolean => operand.kind !== 'inPlace' && (operand.table?.isFinite ?? true);
+/** Other work to do in the loop's first turns. */
+export interface Sideline {
+  readonly turns: Scalar;
+  work(turn: Scalar): void;
+}
+
+const hasZeroPadding = (operand: Operand): boolean =>
+  operand.kind !== 'inPlace' && !operand.unless && (operand.table?.isFinite ?? true);
+
+/** The steps that every operand can take whole. */
+export function wholeSteps({ instruction, depth, left, right }: ProductStage): Scalar {
+  return ([left, right].every(hasZeroPadding) ? ceilDiv : div)(
+    depth.extent,
+    elementsPerWord(instruction) * wordsPerStep,
+  );
+}
 
 export function forEachStep(
   { b }: Context,
@@ -26,27 +50,36 @@ export function forEachStep(
   outer: Positions,
   unroll: number,
   build: (step: Step) => void,
+  sideline?: Sideline,
 ): void {
-  const { depth } = stage;
-  const stepElements = elementsPerWord(stage.instruction) * wordsPerStep;
-  const allSteps = ceilDiv(depth.extent, stepElements);
-  const plainSteps = [stage.left, stage.right].every(hasZeroPadding) ? allSteps : div(depth.extent, stepElements);
+  const { name, extent } = stage.depth;
+  const steps = wholeSteps(stage);
   forEachPosition(b, stage.outerDepth, outer, (positions) => {
-    b.unrolled(depth.name, plainSteps, unroll, (steps) => {
-      for (const step of steps) build({ positions, word: step.times(wordsPerStep), isRagged: false });
-    });
-    b.branch(plainSteps, allSteps, () => build({ positions, word: plainSteps.times(wordsPerStep), isRagged: true }));
+    const take = (step: Scalar): void => build({ positions, word: step.times(wordsPerStep), words: wordsPerStep });
+    if (sideline) {
+      b.loop({ name, end: sideline.turns }, (turn) => {
+        sideline.work(turn);
+        for (const i of sequence(unroll)) take(turn.times(unroll).plus(i));
+      });
+    }
+    b.unrolled({ name, start: sideline?.turns.times(unroll), end: steps }, unroll, (run) => run.forEach(take));
+    if ([stage.left, stage.right].every(hasZeroPadding)) return;
+    const rest = {
+      name,
+      start: steps.times(wordsPerStep),
+      end: ceilDiv(extent, elementsPerWord(stage.instruction)),
+      turns: 'few',
+    } as const;
+    b.loop(rest, (word) => build({ positions, word, words: 1 }));
   });
 }
 
 /** Neighbouring vectors of an operand's lanes. */
 export interface Strip {
   readonly lane: Index;
-  /** The first of them, counted from the start of the lanes. */
+  /** The first of them, counted from the first that the operand's buffer holds. */
   readonly vector: Scalar;
   readonly count: number;
-  /** The first that the operand's buffer holds. */
-  readonly firstHeld?: Scalar;
 }
 
 /** Gives a vector of the strip at one of the step's words, loading it on first use. */
@@ -60,25 +93,41 @@ function memoized<Result>(make: (key: number) => Result): (key: number) => Resul
   };
 }
 
-/** No extent reaches this, so any positive multiple of it leaves a mask as it is. */
-const pastAnyExtent = 2 ** 32;
-
-function fetchInPlace(
+/** Rows of an operand as the caller has them, or with a shortcut, from whichever place holds them in this call. */
+function fetchRows(
   context: Context,
+  operand: Operand,
   element: Element,
   depth: Index,
   step: Step,
   { lane, vector, count }: Strip,
 ): Fetch {
   const { b } = context;
+  const { positions } = step;
   const laneBits = bitsOf(element.type);
   const first = vector.times(lanesOf(b.target, laneBits));
+  const walk = (addressAt: (word: Scalar) => Scalar): [start: Scalar, stride: Scalar] => {
+    const start = addressAt(scalar(0));
+    return [
+      start,
+      addressAt(scalar(1))
+        .minus(start)
+        .times(8 / laneBits),
+    ];
+  };
+  let [start, stride] = walk((word) => addressOf(context, element, at(at(positions, depth, word), lane, first)));
+  if (operand.kind !== 'inPlace' && operand.unless) {
+    const packed = walk((word) => packedAddress(context, operand.packing, { positions, word, vector }));
+    [start, stride] = [pick(operand.unless.test, start, packed[0]), pick(operand.unless.test, stride, packed[1])];
+  }
   const rows = memoized((word) => {
-    const position = step.word.plus(word);
-    const end =
-      step.isRagged && word > 0 ? min(lane.extent, depth.extent.minus(position).times(pastAnyExtent)) : lane.extent;
-    const address = addressOf(context, element, at(at(step.positions, depth, position), lane, first));
-    return loadRun(b, { address, window: { first, end }, laneBits }, count);
+    const address = start.plus(
+      step.word
+        .plus(word)
+        .times(stride)
+        .times(laneBits / 8),
+    );
+    return loadRun(b, { address, window: { first, end: lane.extent }, laneBits }, count);
   });
   return (word, place) => rows(word)[place];
 }
@@ -107,8 +156,8 @@ function readRun({ b }: Context, { layout }: Packing, address: Scalar, length: n
   return (place) => expansions(Math.floor(place / together))[place % together];
 }
 
-function fetchPacked(context: Context, packing: Packing, { positions, word }: Step, strip: Strip): Fetch {
-  const held = strip.vector.minus(strip.firstHeld ?? 0);
+function fetchPacked(context: Context, packing: Packing, { positions, word, words }: Step, strip: Strip): Fetch {
+  const held = strip.vector;
   const runs = (
     length: number,
     placeOf: (run: number) => { word: Scalar; vector: Scalar },
@@ -118,19 +167,20 @@ function fetchPacked(context: Context, packing: Packing, { positions, word }: St
     );
   const { width } = packing.layout;
   if (width === 1) {
-    const panels = runs(wordsPerStep, (panel) => ({ word, vector: held.plus(panel) }));
+    const panels = runs(words, (panel) => ({ word, vector: held.plus(panel) }));
     return (inStep, place) => panels(place)(inStep);
   }
   // A strip as wide as its panel runs on through all the words of the step.
-  const wordsInRun = strip.count === width ? wordsPerStep : 1;
+  const wordsInRun = strip.count === width ? words : 1;
   const rows = runs(strip.count * wordsInRun, (run) => ({ word: word.plus(run), vector: held }));
   return (inStep, place) => rows(Math.floor(inStep / wordsInRun))((inStep % wordsInRun) * width + place);
 }
 
 export function fetcher(context: Context, operand: Operand, depth: Index, step: Step, strip: Strip): Fetch {
-  if (operand.kind === 'inPlace') return fetchInPlace(context, operand.element, depth, step, strip);
+  if (operand.kind === 'inPlace') return fetchRows(context, operand, operand.element, depth, step, strip);
+  if (operand.unless) return fetchRows(context, operand, operand.unless.element, depth, step, strip);
   const fetch = fetchPacked(context, operand.packing, step, strip);
-  if (!step.isRagged || hasZeroPadding(operand)) return fetch;
+  if (step.words > 1 || hasZeroPadding(operand)) return fetch;
   const { b } = context;
   const { layout } = operand.packing;
   const bits = layout.elementBits;

@@ -1,6 +1,6 @@
 /** Products of few rows, as multi-vector dots: one row at a time, against several panels at once. */
 import { bitsOf } from '../../dsl/types.js';
-import { wordsPerStep } from '../matrix-instructions.js';
+
 import { ceilDiv, min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Packing, ProductStage } from '../tensor/ir.js';
@@ -9,6 +9,7 @@ import { forCount, lowerBlock } from './block.js';
 import { fetcher, forEachStep } from './depth.js';
 import { at, type Context } from './memory.js';
 import { lowerPacking, packedAddress } from './pack.js';
+import { allTiles } from './transpose.js';
 import { sequence } from './vectors.js';
 
 const panelVectors = 4;
@@ -28,6 +29,7 @@ function multiply(
   const { instruction, column, depth } = stage;
   const laneBits = bitsOf(instruction.sum);
   const segmentWords = segmentBits / laneBits;
+  b.add({ kind: 'zero', tiles: allTiles });
   forEachStep(context, stage, outer, panels === panelsAtOnce ? stage.schedule.unroll : 1, (step) => {
     const fetchers = sequence(panels).map((panel) =>
       fetcher(context, stage.right, depth, step, {
@@ -36,7 +38,7 @@ function multiply(
         count: panelVectors,
       }),
     );
-    const segments = sequence(wordsPerStep / segmentWords).map((segment) => {
+    const segments = sequence(Math.ceil(step.words / segmentWords)).map((segment) => {
       const address = packedAddress(context, row, {
         positions: step.positions,
         vector: scalar(0),
@@ -47,7 +49,7 @@ function multiply(
         { scalars: [address] },
       );
     });
-    for (const word of sequence(wordsPerStep)) {
+    for (const word of sequence(step.words)) {
       for (const [panel, fetch] of fetchers.entries()) {
         const inputs = [
           sequence(panelVectors).map((vector) => fetch(word, vector)),
@@ -65,10 +67,10 @@ export function lowerDots(context: Context, stage: ProductStage, outer: Position
   if (left.kind !== 'live') throw new Error('dots read a row that is packed on each call');
   const panelLanes = lanesOf(b.target, bitsOf(stage.instruction.sum)).times(panelVectors);
   const panelCount = ceilDiv(column.extent, panelLanes);
-  b.loop({ name: row.name, end: row.extent }, (position) => {
+  b.loop({ name: row.name, end: row.extent, turns: 'few' }, (position) => {
     const inRow = at(outer, row, position);
     lowerPacking(context, left.packing, inRow);
-    b.loop({ name: column.name, end: panelCount, step: panelsAtOnce }, (first) =>
+    b.loop({ name: column.name, end: panelCount, step: panelsAtOnce, turns: 'few' }, (first) =>
       lowerBlock(context, stage, inRow, {
         count: panelVectors,
         multiply: (positions) =>

@@ -27,12 +27,23 @@ function lowerProduct(context: Context, stage: ProductStage): void {
     batch,
     (index) => right.kind !== 'live' || dependsOn(right.packing.value, index),
   );
-  forEachPosition(b, changing, new Map(), (outer) => {
-    if (right.kind === 'live') lowerPacking(context, right.packing, outer);
-    forEachPosition(b, others, outer, (positions) =>
-      (stage.schedule.strategy === 'dot' ? lowerDots : lowerOuter)(context, stage, positions),
-    );
-  });
+  forEachPosition(
+    b,
+    changing,
+    new Map(),
+    (outer) => {
+      if (right.kind === 'live')
+        b.branch(right.unless?.test ?? 0, 1, () => lowerPacking(context, right.packing, outer));
+      forEachPosition(
+        b,
+        others,
+        outer,
+        (positions) => (stage.schedule.strategy === 'dot' ? lowerDots : lowerOuter)(context, stage, positions),
+        'few',
+      );
+    },
+    'few',
+  );
 }
 
 function lowerStages(b: Builder, placement: Placement, stages: readonly Stage[]): void {

@@ -8,7 +8,7 @@ import { indicesOf } from '../tensor/expression.js';
 import type { Buffer, Element, Index } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import type { Builder } from '../tile/builder.js';
-import type { Value } from '../tile/ir.js';
+import type { Turns, Value } from '../tile/ir.js';
 import {
   advance,
   compare,
@@ -223,12 +223,13 @@ export function forEachPosition(
   indices: readonly Index[],
   outer: Positions,
   build: (positions: Positions) => void,
+  turns?: Turns,
 ): void {
   const [index, ...rest] = indices;
   if (!index) build(outer);
   else
-    b.loop({ name: index.name, end: index.extent }, (position) =>
-      forEachPosition(b, rest, at(outer, index, position), build),
+    b.loop({ name: index.name, end: index.extent, turns }, (position) =>
+      forEachPosition(b, rest, at(outer, index, position), build, turns),
     );
 }
 

@@ -140,8 +140,8 @@ function packAlongLanes(context: Context, packing: Packing, outer: Positions, ra
             );
       };
       const wholeWords = div(depth.extent, perWord);
-      b.unrolled(depth.name, wholeWords, rowsAtOnce(packing), (words) => packWords(words, rowAt));
-      b.loop({ name: depth.name, start: wholeWords, end: paddedWords(layout) }, (word) =>
+      b.unrolled({ name: depth.name, end: wholeWords }, rowsAtOnce(packing), (words) => packWords(words, rowAt));
+      b.loop({ name: depth.name, start: wholeWords, end: paddedWords(layout), turns: 'few' }, (word) =>
         packWords([word], paddedRowAt),
       );
     }),

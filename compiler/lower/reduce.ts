@@ -49,10 +49,9 @@ function partialOfVectors(context: Context, total: Reduce, lane: Index, laneBits
       );
     };
     return b.fold(
-      { name: lane.name, start: whole, end: lane.extent, step },
+      { name: lane.name, start: whole, end: lane.extent, step, turns: count === 4 ? 'one' : 'many' },
       full,
       joinMasked,
-      count === 4 || undefined,
     );
   };
   return combineAll(b, reduction, type, foldPositions(b, others, Array(count).fill(identity[0]), reduceRow, outer));

@@ -1,6 +1,7 @@
 /** Transposition through ZA: rows go in across neighbouring tiles, and come out as the tiles' columns. */
 import { min, type Scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
+import { overrunTiles } from '../tensor/layout.js';
 import type { Builder } from '../tile/builder.js';
 import { sequence, type Vectors } from './vectors.js';
 
@@ -20,7 +21,7 @@ export interface Transposition {
   readonly tiles: number;
   /** How many are still wanted, which may be more than the tiles hold. */
   readonly columns: Scalar;
-  /** Whether that is always a multiple of the columns read at once. */
+  /** Whether that is a multiple of the columns read at once, and those of up to `overrunTiles` more do no harm. */
   readonly isPadded: boolean;
   produce(row: Scalar): Vectors;
   consume(firstColumn: Scalar, columns: Vectors): void;
@@ -30,26 +31,28 @@ export function transpose(b: Builder, job: Transposition): void {
   const { bits, tiles, columns } = job;
   const lanes = lanesOf(b.target, bits);
   const step = columnsAtOnce(bits);
-  b.unrolled('row', job.rows, job.rowsAtOnce, (rows) => {
+  b.unrolled({ name: 'row', end: job.rows }, job.rowsAtOnce, (rows) => {
     const produced = rows.map(job.produce);
     for (const [i, row] of rows.entries())
       b.add({ kind: 'writeArray' }, { inputs: [produced[i]], scalars: [arrayVector(bits, row, 0)] });
   });
   const drain = (tile: number, first: Scalar, count: number): void =>
     job.consume(lanes.times(tile).plus(first), b.add({ kind: 'readColumns', bits, tile }, { scalars: [first] }, count));
-  const drainPartly = (): void => {
-    for (const tile of sequence(tiles)) {
-      b.branch(lanes.times(tile), columns, () => {
-        const end = min(lanes, columns.minus(lanes.times(tile)));
-        if (job.isPadded) b.loop({ name: 'column', end, step }, (first) => drain(tile, first, step));
-        else b.unrolled('column', end, step, (group) => drain(tile, group[0], group.length));
-      });
-    }
-  };
-  const drainFully = (): void =>
-    b.loop({ name: 'column', end: lanes, step }, (first) => {
-      for (const tile of sequence(tiles)) drain(tile, first, step);
+  const drainTiles = (count: number): void =>
+    b.loop({ name: 'column', end: min(lanes, columns), step }, (first) => {
+      for (const tile of sequence(count)) drain(tile, first, step);
     });
-  if (tiles === 1) drainPartly();
-  else b.branch(columns, lanes.times(tiles), drainPartly, drainFully);
+  if (job.isPadded)
+    b.branch(
+      tiles < 4 ? columns : lanes.times(overrunTiles),
+      columns,
+      () => drainTiles(tiles),
+      () => drainTiles(Math.min(tiles, overrunTiles)),
+    );
+  else {
+    for (const tile of sequence(tiles)) {
+      const end = min(lanes, columns.minus(lanes.times(tile)));
+      b.branch(0, end, () => b.unrolled({ name: 'column', end }, step, (group) => drain(tile, group[0], group.length)));
+    }
+  }
 }

@@ -2,11 +2,12 @@
 import { fail } from '../../dsl/diagnostics.js';
 import { bitsOf } from '../../dsl/types.js';
 import { elementsPerWord, hasDot, type MatrixInstruction, tileCount } from '../matrix-instructions.js';
-import { div, max, min, productOf, roundDown, roundUp, type Scalar } from '../scalar.js';
+import { div, productOf, roundUp, type Scalar, surelyAtMost } from '../scalar.js';
 import type { Arrangement, Setting, Strategy } from '../schedule.js';
 import { hasSme2, lanesOf } from '../target.js';
 import { elementsOf } from '../tensor/expression.js';
 import type { Index, ProductSchedule } from '../tensor/ir.js';
+import { packedTogether } from '../tensor/layout.js';
 import { inPlaceElement, type OperandRequest } from './operands.js';
 import type { Planner } from './planner.js';
 
@@ -66,23 +67,31 @@ export class Choices {
     const lanes = lanesOf(this.planner.target, bitsOf(this.instruction.sum));
     // Whole blocks have no ragged edges: they hold whole arrangements, and whole groups of the vectors packed together.
     const rowUnit = lanes.times(
-      tiles.rows % widestRow === 0 || widestRow % tiles.rows === 0
-        ? Math.max(tiles.rows, widestRow)
-        : tiles.rows * widestRow,
+      [1, 2, 4].map((count) => count * tiles.rows).find((rows) => rows % packedTogether === 0) as number,
     );
     const block = ({ name }: Index, unit: Scalar): Scalar | undefined => {
       const setting = this.take('block', ({ index }) => index === name);
       return setting && roundUp(setting.size, unit);
     };
     const { groups, depth } = this.left;
-    const rowBits = productOf([bitsOf(this.instruction.left), ...[...groups, depth].map(({ extent }) => extent)]);
-    const rowBlock = block(row, rowUnit) ?? max(rowUnit, roundDown(div(rowBlockBytes * 8, rowBits), rowUnit));
+    const unitBits = productOf([
+      rowUnit,
+      bitsOf(this.instruction.left),
+      ...[...groups, depth].map(({ extent }) => extent),
+    ]);
+    const rowBlock =
+      block(row, rowUnit) ??
+      div(rowBlockBytes * 8, unitBits)
+        .plus(1)
+        .times(rowUnit);
+    const outermost = order?.indices[0] === row.name ? 'row' : 'column';
     return {
-      tiles,
+      ...{ tiles, outermost },
       unroll: this.take('unroll')?.steps ?? defaultUnroll,
-      rowBlock: min(rowBlock, row.extent),
-      columnBlock: min(block(column, lanes.times(widestRow)) ?? column.extent, column.extent),
-      outermost: order?.indices[0] === row.name ? 'row' : 'column',
+      rowBlock: surelyAtMost(row.extent, rowBlock) ? row.extent : rowBlock,
+      columnBlock: block(column, lanes.times(widestRow)) ?? column.extent,
+      overlaps:
+        (this.take('overlap')?.isOn ?? true) && tiles.rows === 1 && outermost === 'column' && groups.length === 0,
     };
   }
 

@@ -50,7 +50,10 @@ export const describeStage = (stage: Work): string =>
 function describeOperand(operand: Operand, target: Target): string {
   if (operand.kind === 'inPlace') return `${quote(operand.element)} is read in place`;
   const { value, along, layout }: Packing = operand.packing;
-  const when = operand.kind === 'ahead' ? 'once, ahead of the calls' : 'on each call';
+  const when =
+    operand.kind === 'ahead'
+      ? 'once, ahead of the calls'
+      : `on each call${operand.unless ? ', or for few rows read in place' : ''}`;
   const transposing = along === 'depth' && layout.lane ? ', transposed through ZA' : '';
   const expanded = !hasSme2(target) && codeOf(value) ? ', expanded there because LUTI needs SME2' : '';
   const codes = operand.table
@@ -70,8 +73,10 @@ function detailsOfProduct(stage: ProductStage, target: Target): string[] {
     roles.join('; '),
     ...[stage.left, stage.right].map((operand) => describeOperand(operand, target)),
     ...(stage.start ? [`the sums start from ${quote(stage.start)}`] : []),
-    ...(stage.around ? [`around each block's product: ${quote(stage.around.reduce)}`] : []),
-    ...(stage.value.kind === 'total' ? [] : [`fused epilogue: ${quote(stage.value)}`]),
+    ...(stage.around ? [`around each block's product: ${quote(stage.around)}`] : []),
+    ...(stage.value.kind === 'total'
+      ? []
+      : [`fused epilogue${stage.schedule.overlaps ? ', overlapped with the next block' : ''}: ${quote(stage.value)}`]),
   ];
 }
 
@@ -97,9 +102,9 @@ export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Sc
     const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
     if (stage.kind === 'choice') {
       const side = (stages: readonly Stage[]): string[] => indented(stages.flatMap((inner) => linesOf(inner, prefix)));
-      const limit = String(stage.limit).includes('vl') ? 'one tile' : stage.limit;
+
       return [
-        `when ${stage.extent} is at most ${limit}:`,
+        `when ${stage.extent} is at most ${stage.limit}:`,
         ...side(stage.upToLimit),
         'otherwise:',
         ...side(stage.pastLimit),

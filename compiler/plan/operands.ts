@@ -1,11 +1,11 @@
 /** How each operand reaches the matrix unit: in place, packed on each call, or packed ahead; as values or as codes. */
 import { bitsOf } from '../../dsl/types.js';
 import { countsMatches, type MatrixInstruction } from '../matrix-instructions.js';
-import { type Scalar, scalar } from '../scalar.js';
+import { pick, type Scalar, scalar } from '../scalar.js';
 import { isContiguous } from '../tensor/access.js';
 import { isSurelyFinite, storedCodeOf, tableEntries, tabulate, unsignedCode } from '../tensor/codes.js';
 import { convert, dependsOn, element, keyOf } from '../tensor/expression.js';
-import type { Element, Expr, Index, Layout, Operand, Packing, Table } from '../tensor/ir.js';
+import type { Element, Expr, Index, Layout, Operand, Packing, Shortcut, Table } from '../tensor/ir.js';
 import { packedBytes } from '../tensor/layout.js';
 import { assign, prepare } from './assign.js';
 import type { Planner } from './planner.js';
@@ -48,14 +48,20 @@ function planTable(planner: Planner, value: Expr, code: Element): Table {
   return planner.canMoveAhead(value) ? planner.ahead(plan) : plan();
 }
 
-interface Extent {
+interface Holding {
   /** The batch indices that the buffer holds all of. */
-  readonly batch: readonly Index[];
+  readonly batch?: readonly Index[];
   /** How many lanes it holds at a time, if not all. `none` packs one row, without lanes. */
   readonly lanes?: Scalar | 'none';
+  readonly unless?: Shortcut;
 }
 
-function planPacking(planner: Planner, request: OperandRequest, stored: Expr, { batch, lanes }: Extent): Packing {
+function planPacking(
+  planner: Planner,
+  request: OperandRequest,
+  stored: Expr,
+  { batch = [], lanes, unless }: Holding,
+): Packing {
   const { side, instruction, lane, groups, depth } = request;
   const layout: Layout = {
     ...{ batch, groups, depth, width: panelWidths[side], lane: lanes === 'none' ? undefined : lane },
@@ -69,18 +75,25 @@ function planPacking(planner: Planner, request: OperandRequest, stored: Expr, { 
   const bytes = packedBytes(planner.target, layout, along, lanes === 'none' ? undefined : lanes);
   // BMOPA counts equal bits, so its two operands are padded with unequal ones.
   const padding = countsMatches(instruction) && side === 'right' ? 'ones' : 'zeros';
-  return { buffer: planner.createBuffer(side, 'u8', [bytes]), value, along, layout, padding };
+  return {
+    buffer: planner.createBuffer(side, 'u8', [unless ? pick(unless.test, scalar(0), bytes) : bytes]),
+    value,
+    along,
+    layout,
+    padding,
+  };
 }
 
-/** `lanes` limits how much of a live operand is packed at a time. */
-export function planOperand(planner: Planner, request: OperandRequest, lanes?: Extent['lanes']): Operand {
+/** `live` says how the operand is held if it turns out to be packed on each call. */
+export function planOperand(planner: Planner, request: OperandRequest, live: Holding = {}): Operand {
+  const { lanes, unless } = live;
   const { value, instruction } = request;
   const code =
     request.mayBeCodes && lanes !== 'none' ? storedCodeOf(planner.target, value, instruction.sum) : undefined;
   const table = code && planTable(planner, value, code);
   const stored = code ? unsignedCode(code) : value;
   if (lanes === 'none' || !isPackedAhead(planner, { ...request, value: stored })) {
-    return { kind: 'live', packing: planPacking(planner, request, stored, { batch: [], lanes }), table };
+    return { kind: 'live', packing: planPacking(planner, request, stored, live), table, unless };
   }
   const plan = (): Packing => {
     const packing = planPacking(planner, request, stored, {

@@ -74,7 +74,7 @@ export class Planner {
   }
 
   isKnownAhead(size: Scalar): boolean {
-    return [...size.variables].every((name) => this.constDimensions.has(name));
+    return size.variables.every((name) => this.constDimensions.has(name));
   }
 
   /** Whether the expression reads constants and nothing else, and so belongs in the pack function instead of here. */

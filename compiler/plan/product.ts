@@ -1,10 +1,11 @@
 /** Plans a product with its fused epilogue: the roles of its indices, and which strategy serves how many rows. */
 import { bitsOf, isFloat } from '../../dsl/types.js';
-import { hasDot, instructionWith, tileCount } from '../matrix-instructions.js';
-import { min, type Scalar, scalar } from '../scalar.js';
-import { lanesOf } from '../target.js';
+import { hasDot, instructionWith } from '../matrix-instructions.js';
+import { min, scalar, surelyAtMost, surelyLess } from '../scalar.js';
+import { lanesOf, vectorBytes } from '../target.js';
 import { storedCodeOf } from '../tensor/codes.js';
 import {
+  apply,
   dependsOn,
   isApplied,
   literal,
@@ -21,6 +22,13 @@ import { Choices } from './choices.js';
 import { inPlaceElement, isPackedAhead, type OperandRequest, planOperand } from './operands.js';
 import type { Planner } from './planner.js';
 import { chooseDepth, misplacement } from './roles.js';
+
+/** Up to this many rows of tiles, reading an operand again for each costs less than packing it first. */
+const mostTilesInPlace = 4;
+
+/** Floating point on Z registers takes about four times as long as moving the sums, and is worth hiding. */
+const isSlow = (epilogue: Expr): boolean =>
+  nodesOf(epilogue).some((node) => readsTotal(node) && node.kind !== 'total' && isFloat(node.type));
 
 const readsTotal = (expr: Expr): boolean => nodesOf(expr).some(({ kind }) => kind === 'total');
 
@@ -85,45 +93,52 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
   const [leftPacking, rightPacking] = [choices.packing(left), choices.packing(right)];
   const lanes = lanesOf(target, bitsOf(product.type));
   const rightInPlace = rightPacking === 'always' ? undefined : inPlaceElement(planner, right);
+  const site = { indices: goal.indices, lane: column };
+  const { value, start } = around ? { value: goal.value, start: undefined } : splitStart(goal.value, row);
 
-  function planAround(reduce: Reduce): ProductStage['around'] {
-    const site = { indices: [...reduce.indices, ...goal.indices], lane: column };
-    const body = prepare(planner, replace(reduce.operands[0], product, totalOf(product)), site);
-    const scratch = planner.createBuffer('partial', 'u8', [
-      lanes.times(lanes).times(tileCount(product.type) * (bitsOf(product.type) / 8)),
-    ]);
-    return { reduce: { ...reduce, operands: [body] }, scratch };
+  function rightForOuter(): Operand {
+    const limit = lanes.times(mostTilesInPlace);
+    if (!rightInPlace || (!rightPacking && surelyLess(limit, row.extent))) return planOperand(planner, right);
+    if (rightPacking === 'never' || surelyAtMost(row.extent, limit)) return { kind: 'inPlace', element: rightInPlace };
+    return planOperand(planner, right, { unless: { test: limit.plus(1).minus(row.extent), element: rightInPlace } });
   }
 
-  function add(kind: 'outer' | 'dot', readsRightInPlace: boolean, rowBlock: Scalar): void {
-    const { value, start } =
-      kind === 'outer' && !around ? splitStart(goal.value, row) : { value: goal.value, start: undefined };
-    const site = { indices: goal.indices, lane: column };
-    const leftInPlace = kind === 'outer' && leftPacking === 'never' ? inPlaceElement(planner, left) : undefined;
-    const operand = (request: OperandRequest, element: typeof rightInPlace, held?: Scalar | 'none'): Operand =>
-      element ? { kind: 'inPlace', element } : planOperand(planner, request, held);
+  function add(strategy: 'outer' | 'dot', operands: Pick<ProductStage, 'left' | 'right' | 'start' | 'value'>): void {
+    const overlaps =
+      strategy === 'outer' && schedule.overlaps && isSlow(operands.value) && !surelyAtMost(row.extent, lanes);
+    const zaBytes = vectorBytes(target).times(vectorBytes(target));
+    const inside = around && { ...site, indices: [...around.indices, ...goal.indices] };
     planner.add({
-      ...{ ...goal, kind: 'product', instruction, batch, row, column, depth },
+      ...{ ...goal, ...operands, kind: 'product', instruction, batch, row, column, depth },
       outerDepth: product.indices.filter((index) => index !== depth),
-      left: operand(left, leftInPlace, kind === 'dot' ? 'none' : rowBlock),
-      right: operand(right, readsRightInPlace ? rightInPlace : undefined),
-      value: prepare(planner, value, site),
-      start: start && prepare(planner, start, site),
-      around: around && planAround(around),
-      schedule: { ...schedule, strategy: kind, rowBlock },
+      around: inside && {
+        ...around,
+        operands: [prepare(planner, replace(around.operands[0], product, totalOf(product)), inside)],
+      },
+      scratch: around || overlaps ? planner.createBuffer('sums', 'u8', [zaBytes]) : undefined,
+      schedule: { ...schedule, strategy, overlaps },
     });
   }
 
   function addOuter(): void {
-    if (!rightInPlace || rightPacking === 'never') add('outer', rightInPlace !== undefined, schedule.rowBlock);
-    // One row of tiles reads each element once, so packing it first would gain nothing.
-    else
-      planner.choose(
-        row.extent,
-        lanes,
-        () => add('outer', true, min(row.extent, lanes)),
-        () => add('outer', false, schedule.rowBlock),
-      );
+    const leftInPlace = leftPacking === 'never' ? inPlaceElement(planner, left) : undefined;
+    add('outer', {
+      left: leftInPlace
+        ? { kind: 'inPlace', element: leftInPlace }
+        : planOperand(planner, left, { lanes: min(schedule.rowBlock, row.extent) }),
+      right: rightForOuter(),
+      start: start && prepare(planner, start, site),
+      value: prepare(planner, value, site),
+    });
+  }
+
+  function addDots(): void {
+    const total = totalOf(product);
+    add('dot', {
+      left: planOperand(planner, left, { lanes: 'none' }),
+      right: rightInPlace ? { kind: 'inPlace', element: rightInPlace } : planOperand(planner, right),
+      value: prepare(planner, start ? replace(value, total, apply('+', total, start)) : value, site),
+    });
   }
 
   // A live matrix that is contiguous along the depth is cheaper to reduce across lanes than to transpose.
@@ -133,7 +148,7 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
     !isPackedAhead(planner, right) &&
     !storedCodeOf(target, right.value, product.type) &&
     misplacement(planner, right.value, depth) < misplacement(planner, right.value, column);
-  const addFewRows = (): void => (reducesAcross ? planReduce(planner, goal, product) : add('dot', true, row.extent));
+  const addFewRows = (): void => (reducesAcross ? planReduce(planner, goal, product) : addDots());
 
   if (strategy === 'dot') addFewRows();
   else if (strategy === 'outer' || !hasDot(target, instruction)) addOuter();

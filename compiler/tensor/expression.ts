@@ -60,11 +60,11 @@ export const elementsOf = (expr: Expr): Element[] => nodesOf(expr).filter((node)
 /** The reductions that no other contains. */
 export const outermostReductions = (expr: Expr): (Reduce | Product)[] => nodesOf(expr, isReduction).filter(isReduction);
 
-export function cached<Result>(compute: (expr: Expr) => Result): (expr: Expr) => Result {
-  const known = new WeakMap<Expr, Result>();
-  return (expr) => {
-    if (!known.has(expr)) known.set(expr, compute(expr));
-    return known.get(expr) as Result;
+export function cached<Result, Key extends object = Expr>(compute: (key: Key) => Result): (key: Key) => Result {
+  const known = new WeakMap<Key, Result>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as Result;
   };
 }
 

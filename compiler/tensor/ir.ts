@@ -93,7 +93,13 @@ export interface Layout {
 export type Operand =
   | { readonly kind: 'inPlace'; readonly element: Element }
   /** `ahead` is packed once, by the pack function, and `live` on each call. `table` expands codes. */
-  | { readonly kind: 'ahead' | 'live'; readonly packing: Packing; readonly table?: Table };
+  | { readonly kind: 'ahead' | 'live'; readonly packing: Packing; readonly table?: Table; readonly unless?: Shortcut };
+
+/** Where `test` is positive, a live operand is not packed after all, and the same code reads it in place. */
+export interface Shortcut {
+  readonly test: Scalar;
+  readonly element: Element;
+}
 
 export interface Table {
   readonly buffer: Buffer;
@@ -130,6 +136,8 @@ export interface ProductSchedule {
   readonly rowBlock: Scalar;
   readonly columnBlock: Scalar;
   readonly outermost: 'row' | 'column';
+  /** Whether a block's epilogue may wait, to run among the next block's outer products. */
+  readonly overlaps: boolean;
 }
 
 export interface ProductStage extends Assignment {
@@ -145,8 +153,10 @@ export interface ProductStage extends Assignment {
   readonly right: Operand;
   /** The sums' first value, the same for every row. */
   readonly start?: Expr;
-  /** A reduction around the product, whose body reads the product as `total`. `scratch` holds a block of its results. */
-  readonly around?: { readonly reduce: Reduce; readonly scratch: Buffer };
+  /** A reduction around the product, whose body reads the product as `total`. */
+  readonly around?: Reduce;
+  /** Room for a copy of ZA: the partial results of `around`, or sums whose epilogue waits. */
+  readonly scratch?: Buffer;
   readonly schedule: ProductSchedule;
 }
 

@@ -17,7 +17,8 @@ function printPacking({ buffer, value, along, layout }: Packing): string {
 
 function printOperand(operand: Operand): string {
   if (operand.kind === 'inPlace') return `${printExpr(operand.element)} in place`;
-  return `${operand.kind} ${printPacking(operand.packing)}${operand.table ? `, through ${operand.table.buffer.name}` : ''}`;
+  const through = operand.table ? `, through ${operand.table.buffer.name}` : '';
+  return `${operand.kind} ${printPacking(operand.packing)}${through}${operand.unless ? `, or in place if ${operand.unless.test} > 0` : ''}`;
 }
 
 function printSchedule({ schedule, row, column }: ProductStage): string {
@@ -28,6 +29,7 @@ function printSchedule({ schedule, row, column }: ProductStage): string {
     `block ${row.name} ${rowBlock}`,
     `block ${column.name} ${columnBlock}`,
     `order ${order.map(({ name }) => name).join(' ')}`,
+    `overlap ${schedule.overlaps ? 'on' : 'off'}`,
   ];
   return [`strategy ${strategy}`, `unroll ${unroll}`, ...(strategy === 'outer' ? tiling : [])].join('; ');
 }
@@ -53,7 +55,7 @@ function printStage(stage: Stage): string[] {
       `left: ${printOperand(stage.left)}`,
       `right: ${printOperand(stage.right)}`,
       ...(stage.start ? [`start: ${printExpr(stage.start)}`] : []),
-      ...(stage.around ? [`around: ${printExpr(stage.around.reduce)}`] : []),
+      ...(stage.around ? [`around: ${printExpr(stage.around)}`] : []),
       `schedule { ${printSchedule(stage)} }`,
     ]),
   ];

@@ -23,7 +23,7 @@ export function expressionsOf(stage: Stage): Expr[] {
       return [
         ...[stage.left, stage.right].flatMap(evaluatedFor),
         stage.start ?? [],
-        stage.around?.reduce ?? [],
+        stage.around ?? [],
         stage.value,
       ].flat();
     case 'choice':
@@ -50,5 +50,5 @@ export function buffersWrittenBy(stage: Stage): Buffer[] {
   const packed = [stage.left, stage.right].flatMap((operand) =>
     operand.kind === 'live' ? operand.packing.buffer : [],
   );
-  return [...packed, stage.around?.scratch ?? [], stage.target.buffer].flat();
+  return [...packed, stage.scratch ?? [], stage.target.buffer].flat();
 }

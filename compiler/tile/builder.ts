@@ -1,11 +1,13 @@
 /** Builds tile IR. A pure operation that is already in scope is not built twice, and control flow that is settled folds away. */
-import { roundDown, type Scalar, type ScalarLike, scalar, surelyAtMost, surelyLess, variable } from '../scalar.js';
+import { mod, type Scalar, type ScalarLike, scalar, surelyAtMost, variable } from '../scalar.js';
 import type { Target } from '../target.js';
-import { type Body, type Detail, isPure, keyOfOp, type Op, type Value } from './ir.js';
+import { Facts } from './facts.js';
+import { type Body, type Detail, isPure, keyOfOp, type Op, type Turns, type Value } from './ir.js';
 
 interface Scope {
   readonly ops: Op[];
   readonly known: Map<string, readonly Value[]>;
+  readonly facts: Facts;
 }
 
 export interface Operands {
@@ -19,19 +21,35 @@ export interface Range {
   readonly start?: ScalarLike;
   readonly end: ScalarLike;
   readonly step?: ScalarLike;
+  readonly turns?: Turns;
 }
 
 export class Builder {
-  private readonly scopes: Scope[] = [];
+  private readonly scopes: Scope[] = [{ ops: [], known: new Map(), facts: new Facts() }];
   private valueCount = 0;
   private loopCount = 0;
 
   constructor(readonly target: Target) {}
 
-  collect(build: () => void): Body {
-    this.scopes.push({ ops: [], known: new Map() });
+  private get scope(): Scope {
+    return this.scopes[this.scopes.length - 1];
+  }
+
+  /** `positive` is known to be at least 1 inside. */
+  collect(build: () => void, positive?: Scalar): Body {
+    const { facts } = this.scope;
+    this.scopes.push({ ops: [], known: new Map(), facts: positive ? facts.withPositive(positive) : facts });
     build();
     return (this.scopes.pop() as Scope).ops;
+  }
+
+  /** Whether `a < b` is sure to hold here. */
+  knowsLess(a: ScalarLike, b: ScalarLike): boolean {
+    return this.scope.facts.isPositive(scalar(b).minus(a));
+  }
+
+  knowsAtMost(a: ScalarLike, b: ScalarLike): boolean {
+    return surelyAtMost(a, b) || this.knowsLess(a, scalar(b).plus(1));
   }
 
   add(
@@ -40,16 +58,16 @@ export class Builder {
     count = 0,
     kind: Value['kind'] = 'vector',
   ): readonly Value[] {
-    const results = Array.from({ length: count }, () => this.createValue(kind));
-    const op = { ...detail, results, inputs, scalars: scalars.map(scalar) };
-    const scope = this.scopes[this.scopes.length - 1];
+    const results: Value[] = [];
+    while (results.length < count) results.push({ id: this.valueCount++, kind });
+    const op = Object.assign({ results, inputs, scalars: scalars.map(scalar) }, detail);
     if (isPure(op)) {
       const key = keyOfOp(op);
       const known = this.scopes.findLast((outer) => outer.known.has(key))?.known.get(key);
       if (known) return known;
-      scope.known.set(key, results);
+      this.scope.known.set(key, results);
     }
-    scope.ops.push(op);
+    this.scope.ops.push(op);
     return results;
   }
 
@@ -62,67 +80,67 @@ export class Builder {
   }
 
   /** Runs `build` if `a < b`. */
-  branch(a: ScalarLike, b: ScalarLike, build: () => void, buildOtherwise: () => void = () => {}): void {
-    if (surelyLess(a, b)) build();
-    else if (surelyAtMost(b, a)) buildOtherwise();
-    else
-      this.add(
-        { kind: 'branch', body: this.collect(build), otherwise: this.collect(buildOtherwise) },
-        { scalars: [a, b] },
-      );
-  }
-
-  loop(range: Range, build: (position: Scalar) => void): void {
-    const { start = 0, end, step = 1 } = range;
-    if (surelyAtMost(end, scalar(start).plus(step))) this.branch(start, end, () => build(scalar(start)));
+  branch(a: ScalarLike, b: ScalarLike, build: () => void, buildOtherwise?: () => void): void {
+    if (this.knowsLess(a, b)) build();
+    else if (this.knowsAtMost(b, a)) buildOtherwise?.();
     else {
-      this.fold(range, [], (position) => {
-        build(position);
-        return [];
-      });
+      const body = this.collect(build, scalar(b).minus(a));
+      const otherwise = buildOtherwise ? this.collect(buildOtherwise, scalar(a).minus(b).plus(1)) : [];
+      this.add({ kind: 'branch', body, otherwise }, { scalars: [a, b] });
     }
   }
 
-  /** A loop that carries vectors. `runsOnce` promises that it makes one turn at most. */
+  loop(range: Range, build: (position: Scalar) => void): void {
+    this.fold(range, [], (position) => {
+      build(position);
+      return [];
+    });
+  }
+
+  /** A loop that carries vectors. */
   fold(
-    { name, start = 0, end, step = 1 }: Range,
+    range: Range,
     initial: readonly Value[],
     build: (position: Scalar, carried: readonly Value[]) => readonly Value[],
-    runsOnce = surelyAtMost(end, scalar(start).plus(step)),
   ): readonly Value[] {
-    if (surelyAtMost(end, start)) return initial;
-    if (runsOnce && surelyLess(start, end)) return build(scalar(start), initial);
-    const own = `${name}.${++this.loopCount}`;
-    const results = initial.map(() => this.createValue('vector'));
+    const scalars = [range.start ?? 0, range.end, range.step ?? 1].map(scalar);
+    const [start, end, step] = scalars;
+    const isEntered = this.knowsLess(start, end);
+    if (!isEntered && this.knowsAtMost(end, start)) return initial;
+    const turns = this.knowsAtMost(end, start.plus(step)) ? 'one' : (range.turns ?? 'many');
+    if (turns === 'one' && isEntered) return build(start, initial);
+    const name = `${range.name}.${++this.loopCount}`;
+    const position = turns === 'one' ? start : variable(name);
+    const results = initial.map((): Value => ({ id: this.valueCount++, kind: 'vector' }));
     let next: readonly Value[] = [];
     const body = this.collect(() => {
-      next = build(runsOnce ? scalar(start) : variable(own), results);
-    });
-    const scalars = [start, end, step].map(scalar);
-    this.scopes[this.scopes.length - 1].ops.push({
-      kind: 'loop',
-      variable: own,
-      body,
-      next,
-      runsOnce,
+      next = build(position, results);
+    }, end.minus(position));
+    this.scope.ops.push({
       results,
       inputs: [initial],
       scalars,
+      kind: 'loop',
+      variable: name,
+      body,
+      next,
+      turns,
+      isEntered,
     });
     return results;
   }
 
-  /** Visits 0 to `end` in runs of `factor` positions, and then the rest one at a time. */
-  unrolled(name: string, end: Scalar, factor: number, build: (positions: Scalar[]) => void): void {
-    const whole = roundDown(end, factor);
-    this.loop({ name, end: whole, step: factor }, (first) =>
-      build(Array.from({ length: factor }, (_, i) => first.plus(i))),
+  /** Visits `start` to `end` in runs of `factor` positions, and then the rest one at a time. */
+  unrolled({ name, start = 0, end }: Range, factor: number, build: (positions: Scalar[]) => void): void {
+    const runOf = (first: Scalar): Scalar[] => Array.from({ length: factor }, (_, i) => first.plus(i));
+    this.loop({ name, start, end: scalar(end).minus(factor - 1), step: factor }, (first) => build(runOf(first)));
+    const rest = mod(scalar(end).minus(start), factor);
+    this.loop({ name, end: rest, turns: 'few' }, (i) =>
+      build([
+        scalar(end)
+          .minus(factor === 2 ? 1 : rest)
+          .plus(i),
+      ]),
     );
-    if (factor === 2) this.branch(whole, end, () => build([whole]));
-    else this.loop({ name, start: whole, end }, (position) => build([position]));
-  }
-
-  private createValue(kind: Value['kind']): Value {
-    return { id: this.valueCount++, kind };
   }
 }

@@ -5,7 +5,7 @@
  *
  * A stable load is safe before a loop that makes no turn: its indices belong to loops further out, which are running.
  */
-import { type Body, isPure, keyOfOp, mapBodies, type Op, type Value } from './ir.js';
+import { type Body, isPure, keyOfOp, mapBodies, needsOf, type Op, usesOf, type Value } from './ir.js';
 
 interface Level {
   readonly ops: Op[];
@@ -21,8 +21,6 @@ export function hoistInvariants(body: Body): Body {
   const current = (values: readonly Value[]): Value[] => values.map((value) => replaced.get(value) ?? value);
 
   function place(op: Op): void {
-    const needs = [...op.inputs.flat(), ...op.scalars.flatMap((value) => [...value.variables])];
-    const floor = Math.max(0, ...needs.map((need) => depths.get(need) ?? 0));
     let depth = levels.length - 1;
     if (isPure(op)) {
       const key = keyOfOp(op);
@@ -31,6 +29,7 @@ export function hoistInvariants(body: Body): Body {
         for (const [i, result] of op.results.entries()) replaced.set(result, known[i]);
         return;
       }
+      const floor = needsOf(op).reduce((deepest, need) => Math.max(deepest, depths.get(need) ?? 0), 0);
       while (depth > floor && levels[depth].isLoop) depth--;
       levels[depth].known.set(key, op.results);
     }
@@ -42,8 +41,13 @@ export function hoistInvariants(body: Body): Body {
     levels.push({ ops: [], known: new Map(), isLoop });
     for (const op of ops) {
       if (op.kind === 'loop') for (const own of [op.variable, ...op.results]) depths.set(own, levels.length);
-      const visited = mapBodies(op, (inner) => visit(inner, op.kind === 'loop' && !op.runsOnce));
-      place({ ...visited, inputs: op.inputs.map(current), ...(op.kind === 'loop' && { next: current(op.next) }) });
+      const visited = mapBodies(op, (inner) => visit(inner, op.kind === 'loop' && op.turns === 'many'));
+      const isStale = usesOf(op).some((value) => replaced.has(value));
+      place(
+        isStale
+          ? { ...visited, inputs: op.inputs.map(current), ...(op.kind === 'loop' && { next: current(op.next) }) }
+          : visited,
+      );
     }
     return (levels.pop() as Level).ops;
   }

@@ -26,6 +26,9 @@ export type LaneOperator =
 export type Conversion = 'float' | 'bfloat' | 'floatToOdd' | 'toInteger' | 'fromInteger' | 'signExtend';
 export type Narrowing = 'truncate' | 'float' | 'bfloat' | 'saturate' | 'saturateUnsigned';
 
+/** `one` promises at most one. Out of a loop with `few`, hoisting would only keep registers busy. */
+export type Turns = 'one' | 'few' | 'many';
+
 interface Transfer {
   readonly memoryBits: number;
   readonly laneBits: number;
@@ -88,7 +91,9 @@ export type Detail =
       readonly variable: string;
       readonly body: Body;
       readonly next: readonly Value[];
-      readonly runsOnce: boolean;
+      readonly turns: Turns;
+      /** Whether it surely makes a turn. */
+      readonly isEntered: boolean;
     }
   /** ; a, b. Runs its body if `a < b`. */
   | { readonly kind: 'branch'; readonly body: Body; readonly otherwise: Body }
@@ -135,7 +140,7 @@ export function mapBodies(op: Op, change: (body: Body) => Body): Op {
   return 'body' in op ? { ...op, body: change(op.body) } : op;
 }
 
-export const usesOf = (op: Op): Value[] => [...op.inputs.flat(), ...(op.kind === 'loop' ? op.next : [])];
+export const usesOf = (op: Op): Value[] => (op.kind === 'loop' ? op.next : []).concat(...op.inputs);
 
 export function forEachOp(body: Body, visit: (op: Op) => void): void {
   for (const op of body) {
@@ -151,6 +156,17 @@ export const attributesOf = (op: Detail): [name: string, value: unknown][] =>
 
 /** Equal for pure operations that give equal results. */
 export function keyOfOp(op: Op): string {
-  const inputs = op.inputs.map((values) => values.map(({ id }) => id)).join(';');
-  return `${op.kind} ${op.results.length} ${attributesOf(op)} ${inputs} ${op.scalars.map(({ key }) => key).join(';')}`;
+  let key = `${op.kind} ${op.results.length}`;
+  for (const name in op) if (!structural.includes(name)) key += ` ${op[name as keyof Op]}`;
+  for (const values of op.inputs) for (const { id } of values) key += ` %${id}`;
+  for (const value of op.scalars) key += `;${value.key}`;
+  return key;
+}
+
+/** The values and the variables that an operation itself reads. */
+export function needsOf({ inputs, scalars }: Op): (Value | string)[] {
+  const needs: (Value | string)[] = [];
+  for (const values of inputs) needs.push(...values);
+  for (const { variables } of scalars) needs.push(...variables);
+  return needs;
 }

@@ -8,7 +8,7 @@
 import { tileCount } from '../matrix-instructions.js';
 import { vectorLengthName } from '../scalar.js';
 import { hasSme2, type Target } from '../target.js';
-import { type Body, bodiesOf, type Op, type TileFunction, type Value } from './ir.js';
+import { type Body, bodiesOf, needsOf, type Op, type TileFunction, type Value } from './ir.js';
 
 function problemIn(op: Op, target: Target): string | undefined {
   const { results, inputs } = op;
@@ -35,8 +35,7 @@ export function verifyTiles({ signature, body }: TileFunction, target: Target, a
     const broken = (what: string, problem: string): Error =>
       new Error(`tile IR of ${signature.symbol} after ${after}: ${what}: ${problem}`);
     for (const op of ops) {
-      const needs = [...op.inputs.flat(), ...op.scalars.flatMap((value) => [...value.variables])];
-      const missing = needs.find((need) => !visible.has(need));
+      const missing = needsOf(op).find((need) => !visible.has(need));
       const problem = missing ? `${JSON.stringify(missing)} is not in scope` : problemIn(op, target);
       if (problem) throw broken(op.kind, problem);
       if (op.results.some((result) => visible.has(result))) throw broken(op.kind, 'a result is defined twice');

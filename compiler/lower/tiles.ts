@@ -1,0 +1,168 @@
+/** One arrangement of tiles at work: its outer products, and its rows on their way to the epilogue. */
+import { bitsOf, isFloat } from '../../dsl/types.js';
+import { instructionWith } from '../matrix-instructions.js';
+import { div, min, type Scalar, scalar } from '../scalar.js';
+import type { Arrangement } from '../schedule.js';
+import { lanesOf } from '../target.js';
+import type { Expr, ProductStage } from '../tensor/ir.js';
+import type { Positions } from '../tensor/layout.js';
+import { finishLines, forCount, lowerBlock, type SumLine, scratchRun } from './block.js';
+import { weightOf } from './dense.js';
+import { fetcher, forEachStep, type Sideline, type Step, wholeSteps } from './depth.js';
+import { Evaluator } from './evaluate.js';
+import { at, type Context, loadRun, storeRun } from './memory.js';
+import type { LaneRange } from './pack.js';
+import { allTiles, arrayVector, columnsAtOnce } from './transpose.js';
+import { constant, sequence, type Vectors } from './vectors.js';
+
+/** `top` and `left` count tiles: from the start of the cache block, and from the start of the matrix. */
+export interface TilePlace {
+  readonly top: Scalar;
+  readonly left: Scalar;
+  readonly tiles: Arrangement;
+  readonly unroll: number;
+}
+
+/** The vectors that one turn of an epilogue's loop takes. */
+const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 6 ? 8 : weightOf(work) <= 40 ? 4 : 2);
+
+/** With fewer turns of the inner loop to hide in, setting the sums aside costs more than it saves. */
+const leastTurnsToOverlap = 4;
+
+export class RowBlock {
+  private readonly bits: number;
+  private readonly lanes: Scalar;
+
+  constructor(
+    readonly context: Context,
+    readonly stage: ProductStage,
+    private readonly outer: Positions,
+    private readonly rows: LaneRange,
+  ) {
+    this.bits = bitsOf(stage.instruction.sum);
+    this.lanes = lanesOf(context.b.target, this.bits);
+  }
+
+  /** `available` rows of tiles are left, of which it takes as many as the arrangement has. */
+  lower(place: TilePlace, available: Scalar): void {
+    const { context, stage } = this;
+    const { rows, columns } = place.tiles;
+    lowerBlock(context, stage, this.outer, {
+      count: columns,
+      multiply: (positions) =>
+        forCount(context.b, available, rows, (height) =>
+          this.multiply(positions, { ...place, tiles: { rows: height, columns } }),
+        ),
+      forEachLines: (positions, work, visit) =>
+        context.b.loop({ name: 'tile', end: min(available, rows) }, (tileRow) =>
+          this.forEachLines(positions, place, tileRow, work, visit),
+        ),
+    });
+  }
+
+  /**
+   * For one row of tiles in a strip that ends at `bottom`. Its sums are set aside, and their epilogue runs a row at a
+   * time among the outer products of the next, which need a different part of the chip.
+   */
+  lowerOverlapped(place: TilePlace, bottom: Scalar): void {
+    const { context, stage, outer, lanes } = this;
+    const { b } = context;
+    const { top, unroll } = place;
+    const turns = div(wholeSteps(stage), unroll);
+    const isDeep = min(div(turns, leastTurnsToOverlap), 1);
+    const waiting = min(top, isDeep).times(lanes);
+    const finishWaiting = (row: Scalar): void => {
+      const line = this.lineAt(outer, { ...place, top: top.minus(1) }, scalar(0), row);
+      finishLines(context, stage, [line], [loadRun(b, scratchRun(context, stage, line.slot), place.tiles.columns)]);
+    };
+    const sideline = { turns: min(turns, waiting), work: finishWaiting };
+    this.multiply(outer, place, sideline);
+    b.loop({ name: 'row', start: sideline.turns, end: waiting, turns: 'few' }, finishWaiting);
+    const setAside = (first: Scalar): void => {
+      const lines = sequence(columnsAtOnce(this.bits)).map((i) => this.lineAt(outer, place, scalar(0), first.plus(i)));
+      const sums = lines.map((line) => line.read());
+      for (const [i, { slot }] of lines.entries()) storeRun(b, scratchRun(context, stage, slot), sums[i]);
+    };
+    b.branch(
+      0,
+      min(isDeep, bottom.minus(top).minus(1)),
+      () => b.loop({ name: 'row', end: lanes, step: columnsAtOnce(this.bits) }, setAside),
+      () => this.forEachLines(outer, place, scalar(0), stage.value, (lines) => finishLines(context, stage, lines)),
+    );
+  }
+
+  private inColumns(positions: Positions, { left }: TilePlace): Positions {
+    return at(positions, this.stage.column, left.times(this.lanes));
+  }
+
+  private lineAt(positions: Positions, place: TilePlace, tileRow: Scalar, row: Scalar): SumLine {
+    const { context, stage } = this;
+    const slot = arrayVector(this.bits, row, tileRow.times(place.tiles.columns));
+    const position = this.rows.first.plus(place.top.plus(tileRow).times(this.lanes)).plus(row);
+    const read = (): Vectors => context.b.add({ kind: 'readArray' }, { scalars: [slot] }, place.tiles.columns);
+    return { slot, read, lane: stage.column, positions: at(this.inColumns(positions, place), stage.row, position) };
+  }
+
+  private forEachLines(
+    positions: Positions,
+    place: TilePlace,
+    tileRow: Scalar,
+    work: Expr,
+    visit: (lines: readonly SumLine[]) => void,
+  ): void {
+    const end = min(this.lanes, this.rows.count.minus(place.top.plus(tileRow).times(this.lanes)));
+    const together = Math.min(4, Math.max(1, vectorsAtOnce(work) / place.tiles.columns));
+    this.context.b.unrolled({ name: 'row', end }, together, (rows) =>
+      visit(rows.map((row) => this.lineAt(positions, place, tileRow, row))),
+    );
+  }
+
+  private multiply(outer: Positions, place: TilePlace, sideline?: Sideline): void {
+    const { context, stage } = this;
+    const { b } = context;
+    const { instruction, row, column, depth } = stage;
+    const { rows: height, columns: width } = place.tiles;
+    const positions = this.inColumns(outer, place);
+    const tiles = sequence(height * width).map((tile) => ({
+      tile,
+      down: Math.floor(tile / width),
+      across: tile % width,
+    }));
+    b.add({ kind: 'zero', tiles: allTiles });
+    if (stage.start) {
+      const { sum } = instruction;
+      const start = new Evaluator(context, {
+        lines: [{ lane: column, positions }],
+        count: width,
+        laneBits: this.bits,
+      }).evaluate(stage.start);
+      for (const { tile, across } of tiles) {
+        if (isFloat(sum))
+          b.add(
+            { kind: 'outer', instruction: instructionWith(sum, sum, sum), tile },
+            { inputs: [constant(b, sum, 1), [start[across]]] },
+          );
+        else b.add({ kind: 'addToRows', bits: this.bits, tile }, { inputs: [[start[across]]] });
+      }
+    }
+    const isAhead = stage.left.kind !== 'live';
+    const rowStrip = {
+      lane: row,
+      vector: place.top.plus(isAhead ? div(this.rows.first, this.lanes) : 0),
+      count: height,
+    };
+    const takeStep = (step: Step): void => {
+      const fetchRows = fetcher(context, stage.left, depth, step, rowStrip);
+      const fetchColumns = fetcher(context, stage.right, depth, step, {
+        lane: column,
+        vector: place.left,
+        count: width,
+      });
+      for (const word of sequence(step.words)) {
+        const operands = tiles.map(({ down, across }) => [[fetchRows(word, down)], [fetchColumns(word, across)]]);
+        for (const { tile } of tiles) b.add({ kind: 'outer', instruction, tile }, { inputs: operands[tile] });
+      }
+    };
+    forEachStep(context, stage, positions, place.unroll, takeStep, sideline);
+  }
+}
