@@ -2,6 +2,7 @@
 import { lowerKernel } from '../compiler/index.js';
 import type { Signature } from '../compiler/interface.js';
 import { explain } from '../compiler/plan/explain.js';
+import { type ProductFacts, productsIn } from '../compiler/plan/facts.js';
 import { printDefinitions, printPlan } from '../compiler/tensor/print.js';
 import { printTiles } from '../compiler/tile/print.js';
 import { fail } from '../dsl/diagnostics.js';
@@ -35,6 +36,8 @@ export interface Build {
   readonly functions: readonly FinishedFunction[];
   /** Exactly those that the code uses. */
   readonly features: readonly Feature[];
+  /** Those of a call that run on matrix instructions. */
+  readonly products: readonly ProductFacts[];
   explain(): string;
   dump(stage: IrStage): string;
 }
@@ -69,6 +72,7 @@ export function buildKernel(kernel: Kernel, { profile, svl, schedule = [] }: Bui
     ...{ kernel, profile, svl, functions, schedule: [...kernel.schedule, ...schedule] },
     signatures: functions.map(({ signature }) => signature),
     features: featuresOf(functions),
+    products: productsIn(lowered.plan.call),
     explain: () => explain(kernel, lowered.plan, target, lowered.schedule),
     dump: (stage) => dumps[stage](),
   };

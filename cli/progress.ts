@@ -7,18 +7,27 @@ const eraseLine = '\r\x1b[K';
 
 export type ShowProgress = (label: string, done: number, total: number) => void;
 
-/** The line is erased when the work ends. Where standard error is not a terminal, nothing is shown. */
-export function withProgress<T>(work: (show: ShowProgress) => T): T {
-  if (!stderr.isTerminal || process.env.TERM === 'dumb') return work(() => {});
+/** Where standard error is not a terminal, nothing is shown. */
+export function progressLine(): { show: ShowProgress; erase: () => void } {
+  if (!stderr.isTerminal || process.env.TERM === 'dumb') return { show: () => {}, erase: () => {} };
   let shownAt = Number.NEGATIVE_INFINITY;
-  try {
-    return work((label, done, total) => {
+  return {
+    show: (label, done, total) => {
       if (performance.now() - shownAt < pauseMilliseconds) return;
       shownAt = performance.now();
       const bar = '#'.repeat(Math.round((barWidth * done) / total)).padEnd(barWidth, '.');
       stderr.write(`${eraseLine}${label.slice(0, 36)} [${bar}] ${done}/${total}`);
-    });
+    },
+    erase: () => stderr.write(eraseLine),
+  };
+}
+
+/** The line is erased when the work ends. */
+export function withProgress<T>(work: (show: ShowProgress) => T): T {
+  const { show, erase } = progressLine();
+  try {
+    return work(show);
   } finally {
-    stderr.write(eraseLine);
+    erase();
   }
 }

@@ -8,6 +8,8 @@ export { appleM4, type Chip, ChipError, parseChip, type TimingReport } from '../
 export type { TrapKind } from '../emulator/trap.js';
 export { type AssemblyDiagnostic, AssemblyError, type DisassembledLine } from '../isa/assembler/index.js';
 export { type AssembleOptions, type Assembly, assemble, type DisassembleOptions, disassemble } from './assembly.js';
+export { type Benchmark, type BenchOptions, bench } from './bench/index.js';
+export type { BenchReport } from './bench/report.js';
 export type { Input } from './binding.js';
 export type { KernelOptions } from './build.js';
 export { type Compilation, type CompileOptions, compile, type IrStage } from './compile.js';
@@ -33,5 +35,6 @@ export {
   type SystemResult,
 } from './system.js';
 export type { TargetOptions } from './target.js';
+export { type TuneOptions, type TuneProgress, type Tuning, tune } from './tune/index.js';
 export type { Failure, KernelVerification, Progress } from './verification/index.js';
 export { type Verification, type VerifyOptions, verify } from './verify.js';

@@ -13,7 +13,6 @@ import { stackTop } from '../harness/stack.js';
 import { checkBytes, limits } from '../limits.js';
 import { Random } from '../random.js';
 import { checkCall, type Sizes, shapeOf, sumOf } from '../sizes.js';
-import { finish, type Steps } from '../steps.js';
 
 export interface TimeOptions {
   readonly chip?: Chip;
@@ -82,8 +81,13 @@ function askSizes(image: Image, sizes: Sizes, svl: number): number[] {
   });
 }
 
-/** `timeCall`, in steps of about a tenth of a second. */
-export function* timingSteps(image: Image, sizes: Sizes, svl: number, options: TimeOptions = {}): Steps<TimedCall> {
+/** `timeCall`, in steps of about a tenth of a second. Each yields the modelled nanoseconds so far. */
+export function* timingSteps(
+  image: Image,
+  sizes: Sizes,
+  svl: number,
+  options: TimeOptions = {},
+): Generator<number, TimedCall> {
   const { chip = appleM4, isExhaustive = false } = options;
   checkCall(image.kernel, sizes);
   const [packedBytes, workspaceBytes] = askSizes(image, sizes, svl);
@@ -111,10 +115,11 @@ export function* timingSteps(image: Image, sizes: Sizes, svl: number, options: T
     return integer(address);
   });
 
-  function* call(): Steps<void> {
+  function* call(): Generator<number, void> {
     timer.reset();
     enter(cpu, image.entries.call as number, values);
-    while (run(cpu, { until: returnAddress, limit: stepLength, probe: timer }).reason !== 'until') yield;
+    while (run(cpu, { until: returnAddress, limit: stepLength, probe: timer }).reason !== 'until')
+      yield timer.report().ns;
   }
   yield* call();
   const overflows = bytes > chip.entries['l2.bytes'].value / 2;
@@ -124,5 +129,10 @@ export function* timingSteps(image: Image, sizes: Sizes, svl: number, options: T
 }
 
 /** Packing constants is not part of a call, and so not of its time. */
-export const timeCall = (image: Image, sizes: Sizes, svl: number, options?: TimeOptions): TimedCall =>
-  finish(timingSteps(image, sizes, svl, options));
+export function timeCall(image: Image, sizes: Sizes, svl: number, options?: TimeOptions): TimedCall {
+  const steps = timingSteps(image, sizes, svl, options);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
