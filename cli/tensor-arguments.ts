@@ -1,12 +1,12 @@
 /** The values of `--in` and `--out`: which tensor comes from where, and goes where. */
 import { resolve } from 'node:path';
+import { InvalidArgumentError } from 'commander';
 import { checkInputNames, type Input } from '../driver/binding.js';
 import { InputError } from '../driver/errors.js';
 import { nameOf } from '../driver/files.js';
 import { inputsOf, outputsOf, unknownName } from '../driver/sizes.js';
 import { openFile } from '../driver/tensor-files/disk.js';
 import { isArchivePath, readTensorFile, type TensorFile } from '../driver/tensor-files/index.js';
-import { listed } from '../dsl/diagnostics.js';
 import type { Kernel } from '../dsl/program.js';
 
 /** `[name=]path[:member]`. For a scalar, the path may be a number. */
@@ -20,6 +20,7 @@ export interface TensorArgument {
 export function tensorArgument(text: string, earlier: readonly TensorArgument[] = []): TensorArgument[] {
   const [, name, place = text] = /^([A-Za-z_]\w*)=(.*)$/s.exec(text) ?? [];
   const [, path = place, member] = /^(.*?\.(?:npz|safetensors)):(.+)$/is.exec(place) ?? [];
+  if (path === '') throw new InvalidArgumentError('Its file or value is missing.');
   return [...earlier, { name, path, member }];
 }
 
@@ -100,7 +101,9 @@ export function planOutputs(kernel: Kernel, given: readonly TensorArgument[]): D
   const destinations = new Map<string, Destination>();
   for (const { name, path, member } of given) {
     if (name !== undefined && !declared.includes(name)) throw unknownName(`'${kernel.name}'`, 'output', name, declared);
-    if (path === '') throw new InputError('--out needs the name of a file');
+    if (/\.(csv|tsv|txt|json)$/i.test(path)) {
+      throw new InputError(`${path} names a text file, but outputs are written as .npy, .npz or .safetensors`);
+    }
     const destination = destinations.get(resolve(path)) ?? { path, members: new Map() };
     destinations.set(resolve(path), destination);
     for (const output of name === undefined ? declared : [name]) {
@@ -108,7 +111,7 @@ export function planOutputs(kernel: Kernel, given: readonly TensorArgument[]): D
       const rival = isArchivePath(path) ? members.get(member ?? output) : [...members.values()][0];
       if (rival !== undefined && rival !== output) {
         const fix = 'give each its own file, or its own name in a .npz or .safetensors file';
-        throw new InputError(`${listed([`'${rival}'`, `'${output}'`], 'and')} would both go to ${path}: ${fix}`);
+        throw new InputError(`'${rival}' and '${output}' would both go to ${path}: ${fix}`);
       }
       members.set(member ?? output, output);
     }

@@ -19,6 +19,7 @@ interface Options extends CompileOptions {
 
 function kindOf(path: string): 'stream' | 'folder' | 'file' | 'missing' {
   if (path === '-' || path === '/dev/stdout') return 'stream';
+  if (/[/\\]$/.test(path)) return 'folder';
   const status = attempt(`write ${path}`, () => statSync(path, { throwIfNoEntry: false }));
   if (!status) return 'missing';
   if (status.isDirectory()) return 'folder';

@@ -11,6 +11,10 @@ const firstAddress = 2 ** 40;
 const boundary = 2 ** 32;
 /** A view of more rows is one region, and its gaps are checked afterwards. */
 const mostSeparateRows = 512;
+/** A view of more rows is dense, as laying them out one by one would take longer than the call. */
+const mostPaddedRows = 2 ** 16;
+/** Padding and alignment add less than this to a view. */
+export const spareBytesPerView = 1024 * mostPaddedRows;
 /** Keeps the widest views well inside the addresses that a number holds exactly. */
 const lastWideAddress = 2 ** 50;
 
@@ -104,12 +108,13 @@ export class Buffers {
     const leading = shape.slice(0, -1);
     const unit = Math.ceil(bitsOf(type) / 8);
     const runBytes = rowByteLength(type, shape);
+    const isPadded = elementCount(leading) <= mostPaddedRows;
     const byteStrides: number[] = [];
     for (let axis = leading.length - 1, inner = runBytes; axis >= 0; axis--) {
-      byteStrides[axis] = inner + unit * this.padding++;
+      byteStrides[axis] = inner + (isPadded ? unit * this.padding++ : 0);
       inner = byteStrides[axis] * leading[axis];
     }
-    if (whole === 0) return { byteStrides, offsets: [], runBytes: 0 };
+    if (whole === 0 || !isPadded) return { byteStrides, offsets: [0], runBytes: whole };
     const mayBeWide = elementCount(leading) <= mostSeparateRows && this.next < lastWideAddress;
     if (this.random.chance(0.25) && mayBeWide) byteStrides[0] += unit * boundary;
     const offsets = leading.reduce(

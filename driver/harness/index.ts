@@ -3,13 +3,14 @@ import { type FunctionRole, type Parameter, type Signature, signaturesOf } from 
 import type { Kernel, TensorDeclaration } from '../../dsl/program.js';
 import { requireTensor } from '../../dsl/reference/expectation.js';
 import { bytesOf, elementCount, type Tensor } from '../../dsl/tensor.js';
-import { Cpu } from '../../emulator/cpu.js';
+import { Cpu, type CpuOptions } from '../../emulator/cpu.js';
 import { permissions } from '../../emulator/memory.js';
 import type { Profile } from '../../isa/features.js';
+import { InputError } from '../errors.js';
 import { checkBytes, limits } from '../limits.js';
 import { Random } from '../random.js';
 import { checkCall, outputsOf, type Sizes, shapeOf, sumOf, workOf } from '../sizes.js';
-import { type Buffer, Buffers, type PlacedTensor } from './buffers.js';
+import { type Buffer, Buffers, type PlacedTensor, spareBytesPerView } from './buffers.js';
 import type { Argument } from './convention.js';
 import { invoke, type Observer } from './invoke.js';
 
@@ -48,8 +49,6 @@ export interface CallResult {
 const codeAddress = 0x10_0000_0000;
 /** For code, stack and ZA's save buffer. */
 const spareBytes = 2 ** 24;
-/** A view's padding and alignment take at most this much more for each row. */
-const bytesPerRow = 1024;
 
 const integer = (value: number | bigint): Argument => ({ bank: 'x', bits: BigInt.asUintN(64, BigInt(value)) });
 
@@ -59,10 +58,20 @@ function scalarArgument(scalar: Tensor): Argument {
   return scalar.type === 'f64' ? { bank: 'd', bits: view.getBigUint64(0, true) } : integer(scalar.data[0]);
 }
 
+function createCpu(options: CpuOptions): Cpu {
+  try {
+    return new Cpu(options);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new InputError(
+      'the system refuses the emulator its memory; WebAssembly also reserves 10 GiB of address space',
+    );
+  }
+}
+
 /** One image at one vector length. Keep it for many calls: hot code is translated only once. */
 export class Harness {
   private readonly signatures: readonly Signature[];
-  private capacity = 2 * spareBytes;
   private cpu: Cpu;
 
   constructor(
@@ -70,7 +79,7 @@ export class Harness {
     readonly svl: number,
   ) {
     this.signatures = signaturesOf(image.kernel);
-    this.cpu = this.load();
+    this.cpu = this.load(2 * spareBytes);
   }
 
   /** `inputs` holds each input and `inout`, dense and in its declared type. Misbehaviour throws a KernelFault. */
@@ -99,7 +108,7 @@ export class Harness {
     const dimension = ({ name }: Parameter): Argument => integer(sizes[name]);
     const packedBytes = perform('packed_size', dimension);
     const workspaceBytes = perform('workspace_size', dimension);
-    this.makeRoom(tensorBytes + packedBytes + workspaceBytes, sizes);
+    this.makeRoom(tensorBytes + packedBytes + workspaceBytes);
 
     const buffers = new Buffers(this.cpu.memory, random);
     const packed = buffers.allocate('the packed data', packedBytes);
@@ -135,19 +144,16 @@ export class Harness {
   }
 
   /** A Cpu's memory has a fixed size, so a larger call gets a new one. */
-  private makeRoom(bytes: number, sizes: Sizes): void {
+  private makeRoom(bytes: number): void {
     checkBytes('this call, with its packed data and workspace,', bytes, limits.guestBytes);
     const views = [...this.image.kernel.tensors.values()].filter(({ isStrided }) => isStrided);
-    const rows = sumOf(views.map((view) => elementCount(shapeOf(view, sizes).slice(0, -1))));
-    const needed = bytes + rows * bytesPerRow + spareBytes;
-    if (needed <= this.capacity) return;
-    this.capacity = needed;
-    this.cpu = this.load();
+    const needed = bytes + views.length * spareBytesPerView + spareBytes;
+    if (needed > this.cpu.store.bytes.length) this.cpu = this.load(needed + spareBytes);
   }
 
-  private load(): Cpu {
+  private load(memoryBytes: number): Cpu {
     const { profile, code } = this.image;
-    const cpu = new Cpu({ profile, svl: this.svl, memoryBytes: this.capacity + code.length });
+    const cpu = createCpu({ profile, svl: this.svl, memoryBytes: memoryBytes + code.length });
     cpu.memory.map(codeAddress, code.length, permissions('rx'), 'the code');
     cpu.memory.poke(codeAddress, code);
     return cpu;

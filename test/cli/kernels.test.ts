@@ -121,6 +121,8 @@ describe('a mistake gets a message, and earlier files stay whole', () => {
     [1, 'declared f32 but given as f64', `${product}doubles.npy`],
     [1, 'would overwrite the input old.npy', `${product}old.npy`],
     [1, 'the most that --limit allows', `${product}a.npy --limit 20`],
+    [1, 'c.csv names a text file', `${product}a.npy --out C=c.csv`],
+    [2, 'Its file or value is missing', product],
     [1, "'Y' and 'S' would both go to old.npy", 'run two.za --kernel axpy --out old.npy'],
   ])('status %i: %s', (status, message, line) => {
     const kept = ['old.S', 'old.h', 'old.npy'].map((name) => file(name, 'earlier'));

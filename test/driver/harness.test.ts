@@ -60,10 +60,12 @@ describe('views', () => {
   const source = 'kernel column(X: strided i32[M, 1]) -> (Y: strided i32[M, 1]) { Y = X }';
   const loop = (body: string) =>
     `1: ${body}\n add x1, x1, x2, lsl #2\n add x3, x3, x4, lsl #2\n subs x0, x0, #1\n b.ne 1b`;
-  const callView = (M: number, call: string, seed: number) =>
-    new Harness(handwritten(source, { call }), 128).call({ M }, new Map([['X', tensorOf('i32', [M, 1], (i) => i)]]), {
-      seed,
-    });
+  const harnesses = new Map<string, Harness>();
+  function callView(M: number, call: string, seed: number) {
+    const harness = harnesses.get(call) ?? new Harness(handwritten(source, { call }), 128);
+    harnesses.set(call, harness);
+    return harness.call({ M }, new Map([['X', tensorOf('i32', [M, 1], (i) => i)]]), { seed });
+  }
   const right = loop('ldr w9, [x1]\n str w9, [x3]');
   const seeds = [0, 1, 2, 3, 4, 5, 6, 7];
 
@@ -73,6 +75,14 @@ describe('views', () => {
       expect(() => callView(M, `cmp x2, x4\n b.ne 3f\n brk #0\n 3:`, seed)).not.toThrow();
       expect(() => callView(M, 'str wzr, [x3, #4]', seed)).toThrow(/row 0 of 'Y'/);
     }
+  });
+
+  test('of very many rows still work', () => {
+    expect(
+      callView(70_000, right, 0)
+        .outputs.get('Y')
+        ?.data.every((value, row) => value === row),
+    ).toBe(true);
   });
 
   test('some strides need more than 32 bits', () => {
