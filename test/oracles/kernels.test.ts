@@ -1,7 +1,7 @@
 /**
  * Every example, built by clang with a C caller and run under QEMU with its buffers against guard pages. The results
  * must satisfy the reference evaluator, and our emulator must give the same bits.
- * ZATILE_THOROUGH=1 crosses all the edge sizes of the two f32 products at every vector length, which takes minutes.
+ * ZATILE_THOROUGH=1 tries far more shapes, and crosses all the edges of the two f32 products at every vector length.
  */
 import { describe, expect, test } from 'vitest';
 import { imageOf } from '../../driver/build.js';
@@ -43,8 +43,16 @@ function sampleOf(kernel: Kernel, svl: number): Sizes[] {
 }
 
 function shapesOf(kernel: Kernel, svl: number): Sizes[] {
-  const isCrossed = crossedKernels.includes(kernel.name) && (isThorough || svl === 128);
-  return [...(isCrossed ? crossOf(kernel.dimensions, edgesAt(svl)) : []), ...sampleOf(kernel, svl)];
+  const { name, dimensions } = kernel;
+  const sample = sampleOf(kernel, svl);
+  if (crossedKernels.includes(name)) {
+    return [...(isThorough || svl === 128 ? crossOf(dimensions, edgesAt(svl)) : []), ...sample];
+  }
+  // Each edge goes to one dimension, and to the next at the next vector length.
+  const turns = sample.length / dimensions.length;
+  return sample.filter(
+    (_, i) => isThorough || Math.floor(i / turns) === ((i % turns) + Math.log2(svl)) % dimensions.length,
+  );
 }
 
 const differing = (a: ReadonlyMap<string, Tensor>, b: ReadonlyMap<string, Tensor>): string[] =>

@@ -31,8 +31,8 @@ export function callAt(kernel: Kernel, shape: Sizes | number): Call {
   return { sizes, inputs: drawInputs(kernel, sizes, recipe, 'ordinary', new Random(1, formatSizes(sizes))) };
 }
 
-/** A kernel that sums `count` scalars of mixed types into a vector, so that most of them arrive on the stack. */
-export function manyScalars(count: number): string {
+/** Takes `count` scalars of mixed types, so that most arrive on the stack, and uses all but the first `unused`. */
+export function manyScalars(count: number, unused = 0): string {
   const names = Array.from({ length: count }, (_, i) => `a${i}`);
   const types = ['f32', 'f32', 'i32', 'f32', 'f64'];
   const parameters = names.map((name, i) => `${name}: ${types[i % types.length]}`);
@@ -40,5 +40,15 @@ export function manyScalars(count: number): string {
     terms.length === 1
       ? `f32(${terms[0]})`
       : `(${sumOf(terms.slice(0, terms.length >> 1))} + ${sumOf(terms.slice(terms.length >> 1))})`;
-  return `kernel many(X: f32[N], ${parameters.join(', ')}) -> (Y: f32[N]) {\n  Y[n] = X[n] * ${sumOf(names)}\n}`;
+  return `kernel many(X: f32[N], ${parameters.join(', ')}) -> (Y: f32[N]) {\n  Y[n] = X[n] * ${sumOf(names.slice(unused))}\n}`;
 }
+
+export const kernelNamed = (name: string): string => `kernel ${name}(X: f32[N]) -> (Y: f32[N]) { Y = X + X }`;
+
+/** Names that C, C++ or the interface use otherwise, and comments that would end or extend one of C's. */
+export const awkwardSource = `kernel awkward(int: f32[class, linux], const packed: f16[linux], workspace: f32, # */ ??/
+    errno: strided u4[class, 4], errno_stride0: i64, size_t: i8[NULL]) -> (I: f32[class], stdin: i32) { // \\
+  # /* " ' é \u202e \u2028 \f \0 ${'long '.repeat(40)}${'\\'.repeat(150)} \t
+  I[unix] = sum[x0](int[unix, x0] * packed[x0]) * workspace + f32(sum[LOCAL](errno[unix, LOCAL]))
+  stdin = sum[defined](size_t[defined]) + i32(errno_stride0)
+}`;
