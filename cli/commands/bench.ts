@@ -45,7 +45,7 @@ function measuredColumns(report: BenchReport): Column<BenchResult>[] {
 }
 
 function printReport(report: BenchReport): void {
-  const { kernel, candidates, results } = report;
+  const { kernel, candidates, results, leftOut } = report;
   const verdict = report.passed ? stdout.paint('green', 'verified') : stdout.paint('red', 'not all verified');
   stdout.print(`${kernel}: ${plural(candidates.length, 'schedule')}, ${verdict}; ${describeSetting(report)}`);
   const measured = results.some((result) => result.measured) ? measuredColumns(report) : [];
@@ -61,6 +61,8 @@ function printReport(report: BenchReport): void {
     if (sameAs.length > 0) stdout.print(stdout.paint('dim', `the same code as ${name}: ${sameAs.join(', ')}`));
     if (failure) printFailure(name, failure);
   }
+  if (leftOut.length > 0)
+    stdout.print(stdout.paint('dim', `slow to model at this size, so left to --try or --all: ${leftOut.join(', ')}`));
 }
 
 function run(file: string, options: Options): void {

@@ -1,6 +1,7 @@
 /** What a schedule can say about each product of a plan, for those who search schedules. */
 import type { Extent } from '../../dsl/program.js';
 import { instructionWith, type MatrixInstruction } from '../matrix-instructions.js';
+import type { Arrangement } from '../schedule.js';
 import { elementsOf } from '../tensor/expression.js';
 import type { Expr, Index, Operand, Stage } from '../tensor/ir.js';
 
@@ -17,6 +18,7 @@ export interface ProductFacts {
   readonly operands: readonly string[];
   /** Rows, then columns. A product that is reduced across lanes has neither. */
   readonly axes: readonly ProductAxis[];
+  readonly tiles?: Arrangement;
 }
 
 const axisOf = ({ name, extent }: Index): ProductAxis => ({
@@ -36,9 +38,9 @@ export function productsIn(stages: readonly Stage[]): ProductFacts[] {
     const { target } = stage.statement;
     if (stage.kind === 'choice') return productsIn([...stage.pastLimit, ...stage.upToLimit]);
     if (stage.kind === 'product') {
-      const { instruction, left, right, row, column } = stage;
+      const { instruction, left, right, row, column, schedule } = stage;
       const operands = buffersIn([left, right].map(expressionOf));
-      return [{ target, instruction, operands, axes: [row, column].map(axisOf) }];
+      return [{ target, instruction, operands, axes: [row, column].map(axisOf), tiles: schedule.tiles }];
     }
     if (stage.kind !== 'reduce' || stage.total.kind !== 'product') return [];
     const { operands, type } = stage.total;

@@ -1,5 +1,4 @@
 /** Picks the schedules that `bench` compares. */
-import { listed } from '../../dsl/diagnostics.js';
 import { sumOf } from '../sizes.js';
 import { knobsOf } from './knobs.js';
 import { operationsOf } from './rates.js';
@@ -46,7 +45,7 @@ export class Entries {
 
   /**
    * Changes one setting at a time. `instructions` is what the kernel as written takes, and bounds how many are modelled;
-   * without it all are. Gives a warning if any are left out.
+   * without it all are. Gives those that it leaves out.
    */
   addUsual(instructions?: number): string[] {
     const { study } = this;
@@ -56,15 +55,24 @@ export class Entries {
       const rate = operationsPerInstruction[text];
       return this.byCode.size * instructions <= allowance.total && (!rate || operations / rate <= allowance.slow);
     };
+    const { written, plain } = study;
+    const arrangements = new Set(written.build.products.map(({ tiles }) => `tiles ${tiles?.rows}x${tiles?.columns}`));
+    /** Those that need no build. */
+    const known = new Map([
+      ['default', plain],
+      ...(arrangements.size === 1 ? [[[...arrangements][0], written] as const] : []),
+    ]);
     const leftOut: string[] = [];
-    for (const text of ['default', ...new Set(knobsOf(study).flatMap(({ usual }) => usual))]) {
-      const variant =
-        text === 'default' ? study.plain : study.buildIfLegal(changed(study.written.schedule, parseSchedule(text)));
-      if (!variant) continue;
-      if (this.byCode.has(variant.code) || isAffordable(text)) this.add(text, variant);
-      else leftOut.push(`'${text}'`);
+    for (const text of new Set([
+      'default',
+      ...knobsOf(study).flatMap(({ directives, usual }) => directives.slice(0, usual)),
+    ])) {
+      if (known.get(text)?.code !== written.code && !isAffordable(text)) leftOut.push(text);
+      else {
+        const variant = known.get(text) ?? study.buildIfLegal(changed(written.schedule, parseSchedule(text)));
+        if (variant) this.add(text, variant);
+      }
     }
-    if (leftOut.length === 0) return [];
-    return [`${listed(leftOut, 'and')} would be slow to model at this size: ask with --try or --all`];
+    return leftOut;
   }
 }

@@ -68,7 +68,7 @@ export function bench(source: string, options: BenchOptions = {}): Benchmark {
       });
 
   const entries = new Entries(study);
-  const warnings: string[] = [];
+  let leftOut: string[] = [];
   if (measurements && !options.candidates) {
     for (const { name, schedule } of measurements.candidates) {
       entries.add(name, study.build(parseSchedule(schedule, 'the measurements')));
@@ -77,7 +77,7 @@ export function bench(source: string, options: BenchOptions = {}): Benchmark {
   if (options.candidates) for (const text of options.candidates) entries.addChange(parseSchedule(text, '--try'));
   else if (!measurements) {
     const counts = modelAll(entries.all, shapes).map((result) => result.modelled.mix.total);
-    warnings.push(...entries.addUsual(options.all ? undefined : sumOf(counts)));
+    leftOut = entries.addUsual(options.all ? undefined : sumOf(counts));
   }
 
   const failures = checkVariants(
@@ -97,7 +97,8 @@ export function bench(source: string, options: BenchOptions = {}): Benchmark {
     passed: right.length === candidates.length && joined.results.every(({ measured }) => measured?.verified !== false),
     candidates,
     results: joined.results.map(({ instructions: _, ...result }) => result),
-    warnings: [...warnings, ...joined.warnings, ...new Set(own.flatMap((result) => result.modelled.warnings))],
+    leftOut,
+    warnings: [...joined.warnings, ...new Set(own.flatMap((result) => result.modelled.warnings))],
   };
   return {
     report,

@@ -39,6 +39,8 @@ export interface BenchReport extends Setting {
   readonly candidates: readonly Candidate[];
   /** By shape, then by candidate. A candidate that failed on the emulator has none. */
   readonly results: readonly BenchResult[];
+  /** Usual candidates that would be slow to model at these shapes. */
+  readonly leftOut: readonly string[];
   readonly warnings: readonly string[];
 }
 

@@ -117,11 +117,6 @@ export class Study {
       throw error;
     }
   }
-
-  /** The largest that an extent is in any of the shapes. */
-  largest(extent: string | number): number {
-    return typeof extent === 'number' ? extent : Math.max(...this.shapes.map((shape) => shape[extent]));
-  }
 }
 
 function variantOf(build: Build): Variant {

@@ -115,6 +115,8 @@ export function* timingSteps(
     return integer(address);
   });
 
+  timer.warm(stackTop - limits.stackBytes, limits.stackBytes + alignment, true);
+
   function* call(): Generator<number, void> {
     timer.reset();
     enter(cpu, image.entries.call as number, values);

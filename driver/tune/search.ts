@@ -34,8 +34,8 @@ function choicesOf(study: Study, pinned: Schedule): Choice[] {
   const knobs = knobsOf(study);
   const hasSeveral = new Set(knobs.map(({ target }) => target)).size > 1;
   return knobs
-    .map(({ target, usual, others }) => {
-      const text = [...usual, ...others].join('; ');
+    .map(({ target, directives }) => {
+      const text = directives.join('; ');
       return parseSchedule(hasSeveral ? `for ${target} { ${text} }` : text);
     })
     .filter(([first]) => !pinned.some((pin) => overrides(pin, first) || overrides(first, pin)));

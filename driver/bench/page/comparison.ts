@@ -13,12 +13,7 @@ import {
 } from '../figures.js';
 import type { BenchReport, BenchResult } from '../report.js';
 import { bar, type Content, html, legend, type Markup, swatch, table } from './markup.js';
-import { colourAt, colourOf, mixColours } from './style.js';
-
-export const candidateColour = ({ candidates }: BenchReport, wanted: string): string =>
-  colourAt(candidates.findIndex(({ name }) => name === wanted));
-
-export const candidateKey = (report: BenchReport, name: string): Markup => swatch(candidateColour(report, name), name);
+import { colourOf, mixColours } from './style.js';
 
 function measuredCells({ modelled, measured }: BenchResult): Content[] {
   if (!measured) return ['-', '-'];
@@ -41,8 +36,8 @@ function speeds(report: BenchReport, results: readonly BenchResult[]): Markup {
       return { colour: colourOf(cause), share, title: `${cause}: ${formatShare(share)}` };
     });
     return [
-      candidateKey(report, candidate),
-      [speed('modelled', candidateColour(report, candidate), modelled), measured && speed('measured', 'ink', measured)],
+      candidate,
+      [speed('modelled', 'accent', modelled), measured && speed('measured', 'ink', measured)],
       formatNumber(modelled.gflops),
       formatShare(modelled.shareOfPeak),
       `${modelled.sampled ? '~' : ''}${formatTime(modelled.ns)}`,
@@ -64,10 +59,10 @@ function speeds(report: BenchReport, results: readonly BenchResult[]): Markup {
     ...['Assumed', 'Limited by', 'Where the time goes'],
   ];
   const felt = causes.filter((cause) => results.some(({ modelled }) => modelled.causes[cause] > modelled.cycles / 200));
-  return html`${table('chart', heads, rows)}${legend(felt.map((cause) => swatch(colourOf(cause), cause)))}`;
+  return html`${table('chart', heads, rows)}${legend(['Time goes to', felt.map((cause) => swatch(colourOf(cause), cause))])}`;
 }
 
-function work(report: BenchReport, results: readonly BenchResult[]): Markup {
+function work(results: readonly BenchResult[]): Markup {
   const rows = results.map(({ candidate, modelled }) => {
     const { mix, outerProducts, bytes } = modelled;
     const segments = mixShares(modelled).map((share, index) => ({
@@ -76,7 +71,7 @@ function work(report: BenchReport, results: readonly BenchResult[]): Markup {
       title: `${mixNames[index]}: ${formatShare(share)}`,
     }));
     return [
-      candidateKey(report, candidate),
+      candidate,
       bar(segments),
       formatCount(mix.total),
       ...[outerProducts.tileUse, outerProducts.laneUse].map((use) => formatShare(outerProducts.count > 0 ? use : null)),
@@ -89,4 +84,4 @@ ${legend(mixNames.map((name, index) => swatch(mixColours[index], name)))}`;
 }
 
 export const comparison = (report: BenchReport, results: readonly BenchResult[]): Markup =>
-  html`${speeds(report, results)}<h3>The work of one call</h3>${work(report, results)}`;
+  html`${speeds(report, results)}<h3>The work of one call</h3>${work(results)}`;

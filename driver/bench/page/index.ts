@@ -13,7 +13,7 @@ import {
 } from '../figures.js';
 import { type BenchReport, type BenchResult, byShape } from '../report.js';
 import type { Study } from '../study.js';
-import { candidateKey, comparison } from './comparison.js';
+import { comparison } from './comparison.js';
 import { annotatedLoop } from './loop.js';
 import { type Content, html, type Markup, table, tabs } from './markup.js';
 import { roofline, sweep } from './plots.js';
@@ -70,9 +70,7 @@ function charts(page: Page): Content {
   const swept = page.sweep.map(
     (each) => page.results.find(({ candidate, shape }) => candidate === each.candidate && shape === each.shape) ?? each,
   );
-  const loops = largest.map(
-    ({ candidate, instructions }) => [candidateKey(report, candidate), annotatedLoop(instructions)] as const,
-  );
+  const loops = largest.map(({ candidate, instructions }) => [candidate, annotatedLoop(instructions)] as const);
   const assumptions = assumptionsIn(page.results.map(({ modelled }) => modelled));
   return [
     summary(report, largest),
@@ -121,14 +119,15 @@ function charts(page: Page): Content {
 
 function candidates(report: BenchReport): Markup {
   const rows = report.candidates.map(({ name, schedule, sameAs, failure }) => [
-    candidateKey(report, name),
+    name,
     schedule ? html`<code>${schedule}</code>` : 'none',
     sameAs.join(', '),
     failure
       ? html`<span class="bad">FAILED at ${formatShape(failure.shape)}: ${failure.message}</span>`
       : html`<span class="good">verified</span>`,
   ]);
-  return table('words', ['Candidate', 'Whole schedule', 'Same code as', 'On the emulator'], rows);
+  return html`${table('words', ['Candidate', 'Whole schedule', 'Same code as', 'On the emulator'], rows)}
+${report.leftOut.length > 0 && html`<small>Left out, as slow to model at this size: ${report.leftOut.join(', ')}.</small>`}`;
 }
 
 export function writePage(page: Page): string {
@@ -147,7 +146,7 @@ export function writePage(page: Page): string {
 </head>
 <body>
 <h1>${report.kernel}</h1>
-<p>${plural(report.candidates.length, 'schedule')} for ${report.cpu}, ${describeSetting(report)}.</p>
+<p>${plural(report.candidates.length, 'schedule')}${report.cpu !== report.chip && ` for the profile ${report.cpu}`}, ${describeSetting(report)}.</p>
 ${!report.passed && html`<p class="bad">A candidate gave wrong results.</p>`}
 ${report.warnings.map((warning) => html`<p>Note: ${warning}.</p>`)}
 ${charts(page)}

@@ -74,10 +74,12 @@ tbody tr:hover { background: var(--track) }
 .bar + .bar { height: 5px; margin-top: 2px }
 .bar i, .key i { background: var(--c) }
 .loop .bar { height: 11px; background: none }
+.accent { --c: #6f8fc9 }
 .ink { --c: var(--ink) }
 .key { white-space: nowrap }
 .key i { display: inline-block; width: 10px; height: 10px; margin-right: 7px; border-radius: 3px }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 16px; margin: 10px 0 0; font-size: 12.5px }
+.scroll:has(.chart) + .legend { justify-content: flex-end }
 .tabs { display: flex; flex-wrap: wrap; gap: 6px; position: relative }
 .tabs > input { position: absolute; opacity: 0 }
 .tabs > label { padding: 3px 11px; border: 1px solid var(--line); border-radius: 99px; font-size: 12.5px; cursor: pointer }
