@@ -7,7 +7,7 @@
 export type ScalarFunction = 'min' | 'max' | 'div' | 'mod' | 'pick';
 
 export interface Atom {
-  readonly kind: 'variable' | ScalarFunction;
+  readonly kind: 'variable' | 'named' | ScalarFunction;
   readonly key: string;
   readonly operands: readonly Scalar[];
   readonly variables: readonly string[];
@@ -151,6 +151,13 @@ export function variable(key: string): Scalar {
   const bounds: Bounds =
     key === vectorLengthName ? [leastVectorLength, greatestVectorLength] : [0, Number.POSITIVE_INFINITY];
   return ofAtom({ kind: 'variable', key, operands: [], variables: [key], bounds });
+}
+
+/** A value that algebra does not look into, and that is computed once for all the stages that need it. */
+export function named(key: string, value: Scalar): Scalar {
+  return soleAtom(value)
+    ? value
+    : ofAtom({ kind: 'named', key, operands: [value], variables: value.variables, bounds: boundsOf(value) });
 }
 
 export const productOf = (factors: readonly ScalarLike[]): Scalar =>

@@ -112,14 +112,16 @@ export class Code {
 
   /** Computes a constant once for the whole stage. */
   perSection(key: string, build: () => Register): Register {
-    return (
-      this.lookUp(key) ??
-      this.remember(
-        key,
-        this.scopes.findLastIndex(({ kind }) => kind === 'section'),
-        build,
-      )
-    );
+    return this.lookUp(key) ?? this.remember(key, this.sectionDepth, build);
+  }
+
+  /** Computes a value before this stage, for it and the later ones. */
+  acrossSections(key: string, build: () => Register): Register {
+    return this.lookUp(key) ?? this.remember(key, this.sectionDepth - 1, build);
+  }
+
+  private get sectionDepth(): number {
+    return this.scopes.findLastIndex(({ kind }) => kind === 'section');
   }
 
   private remember(key: string, depth: number, build: () => Register): Register {

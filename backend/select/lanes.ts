@@ -162,7 +162,17 @@ function floatOfPattern(bits: number, pattern: bigint): number | undefined {
 }
 
 export const laneRules: Rules<
-  'mask' | 'constant' | 'splat' | 'iota' | 'compute' | 'convert' | 'compare' | 'select' | 'narrow' | 'interleave'
+  | 'mask'
+  | 'constant'
+  | 'splat'
+  | 'iota'
+  | 'compute'
+  | 'convert'
+  | 'compare'
+  | 'select'
+  | 'narrow'
+  | 'interleave'
+  | 'repeat'
 > = {
   mask({ code, values }, { bits, vectors, results, scalars }) {
     const bounds = scalars.map((bound) => (bound.equals(0) ? 'xzr' : x(registerFor(code, bound))));
@@ -235,6 +245,9 @@ export const laneRules: Rules<
     const operands =
       how === 'truncate' ? sources.map((value) => z(values.of(value), bits)) : [list(values.tupleOf(sources), from)];
     code.emit(narrowings[how], written(z(values.define(results[0]), bits)), ...operands);
+  },
+  repeat({ values }, { results, inputs: [[source]] }) {
+    values.overwriting(results, Array(results.length).fill(source));
   },
   interleave({ code, values }, { bits, results, inputs: [sources] }) {
     const operands =

@@ -1,7 +1,7 @@
 /** Selection for work on ZA and ZT0. */
 import type { Scalar } from '../../compiler/scalar.js';
 import { hasSme2 } from '../../compiler/target.js';
-import type { Value } from '../../compiler/tile/ir.js';
+import type { Op, Value } from '../../compiler/tile/ir.js';
 import { bitsOf } from '../../dsl/types.js';
 import {
   group,
@@ -45,13 +45,32 @@ function moveSlices({ code, values }: Selection, where: Slices, vectors: readonl
 /** The rows of the one byte tile are the array vectors. */
 const arrayVectors = (first: Scalar): Slices => ({ tile: 0, direction: 'h', bits: 8, first });
 
+function intoGroup({ code, values }: Selection, mnemonic: string, bits: number, { inputs, scalars }: Op): void {
+  code.emit(
+    mnemonic,
+    vectorGroup(bits, selectorFor(code, 'group', scalars[0], groupReach)),
+    list(values.tupleOf(inputs[0]), bits),
+  );
+}
+
 function allActive({ values }: Selection): OperandLike[] {
   const all = merging(values.governing());
   return [all, all];
 }
 
 export const matrixRules: Rules<
-  'zero' | 'outer' | 'addToRows' | 'dot' | 'readArray' | 'writeArray' | 'readColumns' | 'readGroup' | 'expand'
+  | 'zero'
+  | 'outer'
+  | 'addToRows'
+  | 'dot'
+  | 'readArray'
+  | 'writeArray'
+  | 'readColumns'
+  | 'writeColumns'
+  | 'readGroup'
+  | 'writeGroup'
+  | 'addToGroup'
+  | 'expand'
 > = {
   zero({ code }, { tiles }) {
     const chosen = [0, 1, 2, 3, 4, 5, 6, 7].filter((number) => (tiles >> number) & 1);
@@ -81,6 +100,10 @@ export const matrixRules: Rules<
   writeArray: (selection, { inputs, scalars }) => moveSlices(selection, arrayVectors(scalars[0]), inputs[0], false),
   readColumns: (selection, { tile: number, bits, results, scalars }) =>
     moveSlices(selection, { tile: number, direction: 'v', bits, first: scalars[0] }, results, true),
+  writeColumns: (selection, { tile: number, bits, inputs, scalars }) =>
+    moveSlices(selection, { tile: number, direction: 'v', bits, first: scalars[0] }, inputs[0], false),
+  writeGroup: (selection, op) => intoGroup(selection, 'mov', 64, op),
+  addToGroup: (selection, op) => intoGroup(selection, 'fadd', 32, op),
   readGroup({ code, values }, { results, scalars }) {
     code.emit(
       'mov',

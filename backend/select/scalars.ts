@@ -92,7 +92,7 @@ export function jumpUnlessLess(code: Code, a: Scalar, b: Scalar, target: string)
 }
 
 function computeAtom(code: Code, { kind, key, operands }: Atom, to: Register): void {
-  if (kind === 'variable') throw new Error(`${key} has no register`);
+  if (kind === 'variable' || kind === 'named') throw new Error(`${key} has no register`);
   const operand = (place: number): OperandLike =>
     operands[place].equals(0) ? 'xzr' : x(registerFor(code, operands[place]));
   const divisor = operands[1].constant ?? 0;
@@ -184,6 +184,8 @@ export function computeInto(code: Code, value: Scalar, to: Register): void {
 }
 
 export function registerFor(code: Code, value: Scalar): Register {
+  const atom = soleAtom(value);
+  if (atom?.kind === 'named') return code.acrossSections(atom.key, () => registerFor(code, atom.operands[0]));
   return code.shared(value.key, value.variables, () => {
     if (value.constant !== undefined) return loadConstant(code, BigInt(value.constant));
     const register = code.create('x');
@@ -195,7 +197,7 @@ export function registerFor(code: Code, value: Scalar): Register {
 /** A register of its own, which the caller may change. */
 export function ownRegisterFor(code: Code, value: Scalar): Register {
   if (value.constant !== undefined) return loadConstant(code, BigInt(value.constant));
-  if (code.lookUp(value.key)) return code.copyOf(registerFor(code, value));
+  if (code.lookUp(value.key) || soleAtom(value)?.kind === 'named') return code.copyOf(registerFor(code, value));
   const register = code.create('x');
   computeInto(code, value, register);
   return register;

@@ -36,12 +36,12 @@ const narrowings: Partial<Record<ElementType, Narrowing>> = {
   ...{ u16: 'saturateUnsigned', u8: 'saturateUnsigned' },
 };
 
-/** Evaluates into elements of `bits`. The patch must fill at least one vector of them. */
+/** Evaluates into elements of `bits`. */
 function evaluateNarrow(context: Context, expr: Expr, bits: number, patch: Patch): Vectors {
   const { b } = context;
   const evaluator = new Evaluator(context, patch);
-  const how =
-    hasSme2(b.target) && patch.laneBits === 32 && bits === bitsOf(expr.type) ? narrowings[expr.type] : undefined;
+  const fillsVectors = patch.laneBits === 32 && bits === bitsOf(expr.type) && patch.count * bits >= 32;
+  const how = hasSme2(b.target) && fillsVectors ? narrowings[expr.type] : undefined;
   const [operand] = expr.operands;
   if (!how || expr.kind !== 'convert' || (isFloat(expr.type) && operand?.type !== 'f32')) {
     return truncate(b, patch.laneBits, bits, evaluator.evaluate(expr));
@@ -108,7 +108,10 @@ export function denseVectors(
   const laneBits = Math.max(bits, laneBitsOf(expr));
   // Four wide vectors at a time keep few registers busy.
   const stopover = Math.max(bits, laneBits / 4);
-  const parts = inGroups(sequence((count * laneBits) / bits)).flatMap((group) => {
+  const { first, end } = windowOf(line);
+  const isHalfEmpty =
+    count === 1 && laneBits >= 4 * bits && end && b.knowsAtMost(end, first.plus(lanesOf(b.target, 2 * bits)));
+  const parts = inGroups(sequence((count * laneBits) / bits / (isHalfEmpty ? 2 : 1))).flatMap((group) => {
     const lines = [advanceLine(line, lanesOf(b.target, laneBits).times(group[0]))];
     return evaluateNarrow(context, expr, stopover, { lines, count: group.length, laneBits });
   });

@@ -43,7 +43,7 @@ function cover(block: RowBlock, rows: Span, columns: Span, tiles: Arrangement): 
   for (let narrow = width / 2; narrow >= 1; narrow /= 2) {
     const edge = {
       left: roundDown(columns.end, 2 * narrow),
-      tiles: { rows: tilesInFlight / narrow, columns: narrow },
+      tiles: { rows: block.stage.scales ? 1 : tilesInFlight / narrow, columns: narrow },
       unroll: 1,
     };
     b.branch(narrow - 1, mod(columns.end, 2 * narrow), () =>

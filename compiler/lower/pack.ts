@@ -1,4 +1,5 @@
 /** Packing: an operand's own work, fused with laying it out in words and panels. */
+import { bitsOf } from '../../dsl/types.js';
 import { ceilDiv, div, min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Index, Packing } from '../tensor/ir.js';
@@ -66,29 +67,54 @@ function packAlongDepth(context: Context, packing: Packing, outer: Positions, ra
   const { depth, wordBits, elementBits } = layout;
   const lane = layout.lane as Index;
   const lanes = lanesOf(b.target, wordBits);
-  const tiles = vectorsFor(b.target, depth, elementBits);
+  const perWord = wordElements(layout);
+  const end = paddedWords(layout);
+  const widest = vectorsFor(b.target, depth, elementBits);
+
+  function packPanel(vector: Scalar, positions: Positions): void {
+    const chunk = (word: Scalar, tiles: number, isFull: boolean): void =>
+      transpose(b, {
+        ...{ bits: wordBits, tiles, rowsAtOnce: rowsAtOnce(packing), isPadded: true },
+        rows: min(lanes, range.count.minus(vector.times(lanes))),
+        columns: isFull ? lanes.times(tiles) : end.minus(word),
+        produce(row) {
+          const inRow = at(positions, lane, range.first.plus(vector.times(lanes)).plus(row));
+          return denseVectors(
+            context,
+            value,
+            { lane: depth, isFull, positions: at(inRow, depth, word.times(perWord)) },
+            elementBits,
+            tiles,
+            padding,
+          );
+        },
+        consume(first, columns) {
+          const runs = layout.width === 1 ? [columns] : columns.map((column) => [column]);
+          for (const [i, run] of runs.entries())
+            storeUnits(context, packing, { positions, vector, word: word.plus(first).plus(i) }, run);
+        },
+      });
+    const step = lanes.times(widest);
+    if (value.kind === 'element' && bitsOf(value.type) === elementBits) {
+      b.loop({ name: depth.name, end, step }, (word) => chunk(word, widest, false));
+      return;
+    }
+    // Work on empty lanes takes as long as any other, so the end of a row goes a tile at a time.
+    const whole = widest === 1 ? scalar(0) : div(depth.extent, step.times(perWord)).times(step);
+    b.loop({ name: depth.name, end: whole, step }, (word) => chunk(word, widest, true));
+    b.loop({ name: depth.name, start: whole, end, step: lanes, turns: 'few' }, (word) => {
+      const left = depth.extent.minus(word.times(perWord));
+      const last = (): void => chunk(word, 1, false);
+      // Inside this branch it is known that half of the wide vectors are empty.
+      if (perWord < 4) last();
+      else b.branch(lanes.times(perWord / 2), left, last, last);
+    });
+  }
+
   // Lanes past the last row come from ZA as it stands, which must not be the caller's data.
   b.add({ kind: 'zero', tiles: allTiles });
   b.loop({ name: lane.name, end: ceilDiv(range.count, lanes) }, (vector) =>
-    forEachPosition(b, layout.groups, outer, (positions) =>
-      b.loop({ name: depth.name, end: paddedWords(layout), step: lanes.times(tiles) }, (word) =>
-        transpose(b, {
-          ...{ bits: wordBits, tiles, rowsAtOnce: rowsAtOnce(packing), isPadded: true },
-          rows: min(lanes, range.count.minus(vector.times(lanes))),
-          columns: paddedWords(layout).minus(word),
-          produce(row) {
-            const inRow = at(positions, lane, range.first.plus(vector.times(lanes)).plus(row));
-            const line = { lane: depth, positions: at(inRow, depth, word.times(wordElements(layout))) };
-            return denseVectors(context, value, line, elementBits, tiles, padding);
-          },
-          consume(first, columns) {
-            const runs = layout.width === 1 ? [columns] : columns.map((column) => [column]);
-            for (const [i, run] of runs.entries())
-              storeUnits(context, packing, { positions, vector, word: word.plus(first).plus(i) }, run);
-          },
-        }),
-      ),
-    ),
+    forEachPosition(b, layout.groups, outer, (positions) => packPanel(vector, positions)),
   );
 }
 

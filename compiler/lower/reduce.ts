@@ -6,14 +6,14 @@ import type { Reduction } from '../../dsl/program.js';
 import { bitsOf, type ElementType } from '../../dsl/types.js';
 import { instructionWith } from '../matrix-instructions.js';
 import { laneBitsOf } from '../plan/roles.js';
-import { min, roundDown, type Scalar, scalar } from '../scalar.js';
+import { max, min, roundDown, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Index, Product, Reduce, ReduceStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import type { Builder } from '../tile/builder.js';
 import { denseVectors, storePatch, vectorsFor } from './dense.js';
 import { combine, Evaluator, identityOf } from './evaluate.js';
-import { at, type Context, foldPositions, forEachPosition, windowOf } from './memory.js';
+import { at, type Context, foldPositions, forEachPosition, type Line, windowOf } from './memory.js';
 import { arrayVector, columnsAtOnce } from './transpose.js';
 import { fillPast, type Vectors } from './vectors.js';
 
@@ -23,38 +23,58 @@ function combineAll(b: Builder, reduction: Reduction, type: ElementType, vectors
   return combineAll(b, reduction, type, combine(b, reduction, type, vectors.slice(0, half), vectors.slice(half)));
 }
 
-function partialOfVectors(context: Context, total: Reduce, lane: Index, laneBits: number, outer: Positions): Vectors {
+/** One vector of partial results for a row. Its last, ragged chunk comes first, and so starts the sums. */
+function reduceRow(
+  context: Context,
+  { reduction, type, operands }: Reduce,
+  line: Line & { lane: Index },
+  laneBits: number,
+  count: number,
+): Vectors {
   const { b } = context;
-  const { reduction, type, operands } = total;
-  const count = vectorsFor(b.target, lane, laneBits);
+  const { lane } = line;
   const step = lanesOf(b.target, laneBits).times(count);
-  const identity = identityOf(b, reduction, type);
-  // A short row is not worth a loop without masks beside the one with them.
-  const whole = count < 4 ? scalar(0) : roundDown(lane.extent, step);
+  const whole = b.knowsAtMost(lane.extent, step) ? scalar(0) : roundDown(max(lane.extent.minus(1), 0), step);
+  const lineAt = (first: Scalar, isFull: boolean): Line => ({
+    lane,
+    isFull,
+    positions: at(line.positions, lane, first),
+  });
+  const evaluator = (first: Scalar, isFull: boolean): Evaluator =>
+    new Evaluator(context, { lines: [lineAt(first, isFull)], count, laneBits });
+  const last = fillPast(
+    b,
+    windowOf(lineAt(whole, false)),
+    laneBits,
+    evaluator(whole, false).evaluate(operands[0]),
+    identityOf(b, reduction, type),
+  );
+  const partials = b.fold({ name: lane.name, end: whole, step }, last, (first, partial) =>
+    evaluator(first, true).accumulate(reduction, partial, operands[0]),
+  );
+  return combineAll(b, reduction, type, partials);
+}
+
+function partialOfVectors(
+  context: Context,
+  total: Reduce,
+  lane: Index,
+  laneBits: number,
+  count: number,
+  outer: Positions,
+): Vectors {
+  const { b } = context;
+  const { reduction, type } = total;
   const others = total.indices.filter((index) => index !== lane);
-  const reduceRow = (positions: Positions, initial: Vectors): Vectors => {
-    const evaluator = (first: Scalar, isFull: boolean): Evaluator =>
-      new Evaluator(context, { lines: [{ lane, isFull, positions: at(positions, lane, first) }], count, laneBits });
-    const full = b.fold({ name: lane.name, end: whole, step }, initial, (first, partial) =>
-      evaluator(first, true).accumulate(reduction, partial, operands[0]),
-    );
-    const joinMasked = (first: Scalar, partial: Vectors): Vectors => {
-      const window = windowOf({ lane, positions: at(positions, lane, first) });
-      return combine(
-        b,
-        reduction,
-        type,
-        partial,
-        fillPast(b, window, laneBits, evaluator(first, false).evaluate(operands[0]), identity),
-      );
-    };
-    return b.fold(
-      { name: lane.name, start: whole, end: lane.extent, step, turns: count === 4 ? 'one' : 'many' },
-      full,
-      joinMasked,
-    );
-  };
-  return combineAll(b, reduction, type, foldPositions(b, others, Array(count).fill(identity[0]), reduceRow, outer));
+  const row = (positions: Positions): Vectors => reduceRow(context, total, { lane, positions }, laneBits, count);
+  if (others.length === 0) return row(outer);
+  return foldPositions(
+    b,
+    others,
+    identityOf(b, reduction, type),
+    (positions, partial) => combine(b, reduction, type, partial, row(positions)),
+    outer,
+  );
 }
 
 /** Vector groups that leave tile 0 alone at every vector length, and the tiles that they lie in. Two chains hide the latency. */
@@ -102,14 +122,24 @@ export function lowerReduce(context: Context, { target, indices, value, total, l
   forEachPosition(b, indices.slice(0, -1), new Map(), (outer) =>
     b.loop({ name: last?.name ?? 'result', end: extent, step: lanes }, (top) => {
       const positionsAt = (position: Scalar): Positions => (last ? at(outer, last, position) : outer);
-      b.loop({ name: 'row', end: min(lanes, extent.minus(top)) }, (row) => {
-        const positions = positionsAt(top.plus(row));
-        const partial =
-          total.kind === 'product'
-            ? partialOfDots(context, total, lane, positions)
-            : partialOfVectors(context, total, lane, laneBits, positions);
-        b.add({ kind: 'writeArray' }, { inputs: [partial], scalars: [arrayVector(laneBits, row, 0)] });
-      });
+      const fillRows = (count: number): void =>
+        b.loop({ name: 'row', end: min(lanes, extent.minus(top)) }, (row) => {
+          const positions = positionsAt(top.plus(row));
+          const partial =
+            total.kind === 'product'
+              ? partialOfDots(context, total, lane, positions)
+              : partialOfVectors(context, total, lane, laneBits, count, positions);
+          b.add({ kind: 'writeArray' }, { inputs: [partial], scalars: [arrayVector(laneBits, row, 0)] });
+        });
+      // Rows that two vectors hold would spend most of their time on empty lanes in four.
+      if (total.kind === 'product') fillRows(4);
+      else
+        b.branch(
+          lanes.times(2),
+          lane.extent,
+          () => fillRows(vectorsFor(b.target, lane, laneBits)),
+          () => fillRows(Math.min(2, vectorsFor(b.target, lane, laneBits))),
+        );
       const step = columnsAtOnce(laneBits);
       const columns = (first: Scalar): Vectors =>
         b.add({ kind: 'readColumns', bits: laneBits, tile: 0 }, { scalars: [first] }, step);

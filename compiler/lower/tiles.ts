@@ -12,6 +12,7 @@ import { fetcher, forEachStep, type Sideline, type Step, wholeSteps } from './de
 import { Evaluator } from './evaluate.js';
 import { at, type Context, loadRun, storeRun } from './memory.js';
 import type { LaneRange } from './pack.js';
+import { lowerScaledBlocks } from './scales.js';
 import { allTiles, arrayVector, columnsAtOnce } from './transpose.js';
 import { constant, sequence, type Vectors } from './vectors.js';
 
@@ -47,12 +48,20 @@ export class RowBlock {
   lower(place: TilePlace, available: Scalar): void {
     const { context, stage } = this;
     const { rows, columns } = place.tiles;
+    const multiply = (positions: Positions): void => {
+      if (stage.scales) {
+        const { positions: corner } = this.lineAt(positions, place, scalar(0), scalar(0));
+        lowerScaledBlocks(context, stage, corner, columns, (inBlock) => this.multiply(inBlock, place));
+        return;
+      }
+      context.b.add({ kind: 'zero', tiles: allTiles });
+      forCount(context.b, available, rows, (height) =>
+        this.multiply(positions, { ...place, tiles: { rows: height, columns } }),
+      );
+    };
     lowerBlock(context, stage, this.outer, {
       count: columns,
-      multiply: (positions) =>
-        forCount(context.b, available, rows, (height) =>
-          this.multiply(positions, { ...place, tiles: { rows: height, columns } }),
-        ),
+      multiply,
       forEachLines: (positions, work, visit) =>
         context.b.loop({ name: 'tile', end: min(available, rows) }, (tileRow) =>
           this.forEachLines(positions, place, tileRow, work, visit),
@@ -76,6 +85,7 @@ export class RowBlock {
       finishLines(context, stage, [line], [loadRun(b, scratchRun(context, stage, line.slot), place.tiles.columns)]);
     };
     const sideline = { turns: min(turns, waiting), work: finishWaiting };
+    b.add({ kind: 'zero', tiles: allTiles });
     this.multiply(outer, place, sideline);
     b.loop({ name: 'row', start: sideline.turns, end: waiting, turns: 'few' }, finishWaiting);
     const setAside = (first: Scalar): void => {
@@ -128,7 +138,6 @@ export class RowBlock {
       down: Math.floor(tile / width),
       across: tile % width,
     }));
-    b.add({ kind: 'zero', tiles: allTiles });
     if (stage.start) {
       const { sum } = instruction;
       const start = new Evaluator(context, {

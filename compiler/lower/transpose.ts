@@ -44,7 +44,7 @@ export function transpose(b: Builder, job: Transposition): void {
     });
   if (job.isPadded)
     b.branch(
-      tiles < 4 ? columns : lanes.times(overrunTiles),
+      tiles > overrunTiles ? lanes.times(overrunTiles) : 0,
       columns,
       () => drainTiles(tiles),
       () => drainTiles(Math.min(tiles, overrunTiles)),

@@ -95,6 +95,11 @@ export class Choices {
     };
   }
 
+  allowsTiles({ rows, columns }: Arrangement): boolean {
+    const asked = this.take('tiles')?.tiles;
+    return !asked || (asked.rows === rows && asked.columns === columns);
+  }
+
   private tiles(): Arrangement {
     const setting = this.take('tiles');
     if (!setting) return defaultTiles;

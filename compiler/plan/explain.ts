@@ -74,6 +74,9 @@ function detailsOfProduct(stage: ProductStage, target: Target): string[] {
     ...[stage.left, stage.right].map((operand) => describeOperand(operand, target)),
     ...(stage.start ? [`the sums start from ${quote(stage.start)}`] : []),
     ...(stage.around ? [`around each block's product: ${quote(stage.around)}`] : []),
+    ...(stage.scales
+      ? [`each block's sums are scaled inside ZA, by ${quote(stage.scales.row)} and ${quote(stage.scales.column)}`]
+      : []),
     ...(stage.value.kind === 'total'
       ? []
       : [`fused epilogue${stage.schedule.overlaps ? ', overlapped with the next block' : ''}: ${quote(stage.value)}`]),

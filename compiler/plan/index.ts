@@ -8,6 +8,7 @@ import { findContractions } from '../tensor/contractions.js';
 import { rewrite } from '../tensor/expression.js';
 import { type Definition, IndexSource, importKernel } from '../tensor/import.js';
 import type { Buffer, Expr, Plan, Reduce } from '../tensor/ir.js';
+import { mergeIndices } from '../tensor/merge.js';
 import { assign } from './assign.js';
 import { Planner } from './planner.js';
 
@@ -55,7 +56,8 @@ export function planKernel(kernel: Kernel, target: Target, schedule: Schedule): 
   };
   const isWanted = ({ owner }: Reduce): boolean => schedule.strategyFor(planner.ownersWith(owner)) !== 'vector';
 
-  const definitions = importKernel(kernel, planner.indices).map((definition) => {
+  const definitions = importKernel(kernel, planner.indices).map((imported) => {
+    const definition = mergeIndices(imported, planner.indices);
     const { statement, target: element, indices } = definition;
     planner.begin(statement);
     const value = findContractions(rewrite(definition.value, follow), { target, outer: indices }, isWanted);

@@ -1,6 +1,6 @@
 /** Places buffers in the packed data and the workspace. In the workspace, those that are never needed together share room. */
 import { packedName, parameterName, workspaceName } from '../interface.js';
-import { exactQuotient, max, roundUp, type Scalar, scalar, variable } from '../scalar.js';
+import { exactQuotient, max, named, roundUp, type Scalar, scalar, variable } from '../scalar.js';
 import { denseBytes } from '../tensor/access.js';
 import type { Buffer, Plan, Stage } from '../tensor/ir.js';
 import { buffersReadBy, buffersWrittenBy, flattenStages } from '../tensor/stages.js';
@@ -50,11 +50,20 @@ function assignSlots(stages: readonly Stage[], home: Buffer['home']): Slot[] {
 
 export function placeBuffers(plan: Plan): Placement {
   const addresses = new Map<Buffer, Scalar>();
-  const layOut = (slots: readonly Slot[], base: string): Scalar =>
-    slots.reduce((offset, { sizes, buffers }) => {
-      for (const buffer of buffers) addresses.set(buffer, variable(base).plus(offset));
-      return offset.plus([...sizes.values()].reduce((a, b) => max(a, b)));
-    }, scalar(0));
+  // Each address follows from the one before. The largest sizes are the hardest to compute, and the last is never needed.
+  const layOut = (slots: readonly Slot[], base: string): Scalar => {
+    const sized = slots.map(({ sizes, buffers }) => ({
+      buffers,
+      bytes: [...sizes.values()].reduce((a, b) => max(a, b)),
+    }));
+    let [next, total] = [variable(base), scalar(0)];
+    for (const { buffers, bytes } of sized.sort((a, b) => a.bytes.key.length - b.bytes.key.length)) {
+      const address = named(`&${buffers[0].name}`, next);
+      for (const buffer of buffers) addresses.set(buffer, address);
+      [next, total] = [address.plus(bytes), total.plus(bytes)];
+    }
+    return total;
+  };
   return {
     packedBytes: layOut(assignSlots(plan.pack, 'packed'), packedName),
     workspaceBytes: layOut(assignSlots(plan.call, 'workspace'), workspaceName),

@@ -2,7 +2,7 @@
 import { bitsOf, isFloat } from '../../dsl/types.js';
 import { hasDot, instructionWith } from '../matrix-instructions.js';
 import { min, scalar, surelyAtMost, surelyLess } from '../scalar.js';
-import { lanesOf, vectorBytes } from '../target.js';
+import { hasSme2, lanesOf, vectorBytes } from '../target.js';
 import { storedCodeOf } from '../tensor/codes.js';
 import {
   apply,
@@ -22,9 +22,12 @@ import { Choices } from './choices.js';
 import { inPlaceElement, isPackedAhead, type OperandRequest, planOperand } from './operands.js';
 import type { Planner } from './planner.js';
 import { chooseDepth, misplacement } from './roles.js';
+import { findScales } from './scales.js';
 
 /** Up to this many rows of tiles, reading an operand again for each costs less than packing it first. */
 const mostTilesInPlace = 4;
+/** Scaling inside ZA keeps the other two tiles for its results. */
+const scaledTiles = { rows: 1, columns: 2 };
 
 /** Floating point on Z registers takes about four times as long as moving the sums, and is worth hiding. */
 const isSlow = (epilogue: Expr): boolean =>
@@ -94,6 +97,7 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
   const lanes = lanesOf(target, bitsOf(product.type));
   const rightInPlace = rightPacking === 'always' ? undefined : inPlaceElement(planner, right);
   const site = { indices: goal.indices, lane: column };
+  const inBlocks = { ...site, indices: [...(around?.indices ?? []), ...goal.indices] };
   const { value, start } = around ? { value: goal.value, start: undefined } : splitStart(goal.value, row);
 
   function rightForOuter(): Operand {
@@ -103,26 +107,38 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
     return planOperand(planner, right, { unless: { test: limit.plus(1).minus(row.extent), element: rightInPlace } });
   }
 
-  function add(strategy: 'outer' | 'dot', operands: Pick<ProductStage, 'left' | 'right' | 'start' | 'value'>): void {
+  function add(
+    strategy: 'outer' | 'dot',
+    operands: Pick<ProductStage, 'left' | 'right' | 'start' | 'value' | 'scales'>,
+  ): void {
     const overlaps =
       strategy === 'outer' && schedule.overlaps && isSlow(operands.value) && !surelyAtMost(row.extent, lanes);
     const zaBytes = vectorBytes(target).times(vectorBytes(target));
-    const inside = around && { ...site, indices: [...around.indices, ...goal.indices] };
+    const reduce = operands.scales ? undefined : around;
     planner.add({
       ...{ ...goal, ...operands, kind: 'product', instruction, batch, row, column, depth },
       outerDepth: product.indices.filter((index) => index !== depth),
-      around: inside && {
-        ...around,
-        operands: [prepare(planner, replace(around.operands[0], product, totalOf(product)), inside)],
+      around: reduce && {
+        ...reduce,
+        operands: [prepare(planner, replace(reduce.operands[0], product, totalOf(product)), inBlocks)],
       },
-      scratch: around || overlaps ? planner.createBuffer('sums', 'u8', [zaBytes]) : undefined,
-      schedule: { ...schedule, strategy, overlaps },
+      scratch: reduce || overlaps ? planner.createBuffer('sums', 'u8', [zaBytes]) : undefined,
+      schedule: { ...schedule, strategy, overlaps, tiles: operands.scales ? scaledTiles : schedule.tiles },
     });
   }
 
   function addOuter(): void {
     const leftInPlace = leftPacking === 'never' ? inPlaceElement(planner, left) : undefined;
+    const scales =
+      around && hasSme2(target) && choices.allowsTiles(scaledTiles)
+        ? findScales(around, product, row, column)
+        : undefined;
     add('outer', {
+      scales: scales && {
+        ...scales,
+        row: prepare(planner, scales.row, { ...inBlocks, lane: row }),
+        column: prepare(planner, scales.column, inBlocks),
+      },
       left: leftInPlace
         ? { kind: 'inPlace', element: leftInPlace }
         : planOperand(planner, left, { lanes: min(schedule.rowBlock, row.extent) }),

@@ -99,7 +99,7 @@ function matchWithoutZeroPoints(sum: Reduce, left: Expr, right: Expr, context: C
   return { ...match, expr };
 }
 
-function factorsOf(expr: Expr): Expr[] {
+export function factorsOf(expr: Expr): Expr[] {
   if (isApplied(expr, '*')) return expr.operands.flatMap(factorsOf);
   if (isApplied(expr, 'neg')) return [literal(expr.type, -1), ...expr.operands.flatMap(factorsOf)];
   const inside = unwidened(expr);

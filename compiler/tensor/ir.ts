@@ -140,6 +140,14 @@ export interface ProductSchedule {
   readonly overlaps: boolean;
 }
 
+export interface Scales {
+  readonly blocks: readonly Index[];
+  readonly row: Expr;
+  readonly column: Expr;
+  /** Whether a block's sums are integers that stay below 2^22. */
+  readonly hasSmallSums: boolean;
+}
+
 export interface ProductStage extends Assignment {
   readonly kind: 'product';
   readonly instruction: MatrixInstruction;
@@ -155,6 +163,8 @@ export interface ProductStage extends Assignment {
   readonly start?: Expr;
   /** A reduction around the product, whose body reads the product as `total`. */
   readonly around?: Reduce;
+  /** In its place, where it only scales each block's sums and adds them up. */
+  readonly scales?: Scales;
   /** Room for a copy of ZA: the partial results of `around`, or sums whose epilogue waits. */
   readonly scratch?: Buffer;
   readonly schedule: ProductSchedule;

@@ -56,6 +56,7 @@ function printStage(stage: Stage): string[] {
       `right: ${printOperand(stage.right)}`,
       ...(stage.start ? [`start: ${printExpr(stage.start)}`] : []),
       ...(stage.around ? [`around: ${printExpr(stage.around)}`] : []),
+      ...(stage.scales ? [`scales: ${printExpr(stage.scales.row)}, ${printExpr(stage.scales.column)}`] : []),
       `schedule { ${printSchedule(stage)} }`,
     ]),
   ];

@@ -24,6 +24,7 @@ export function expressionsOf(stage: Stage): Expr[] {
         ...[stage.left, stage.right].flatMap(evaluatedFor),
         stage.start ?? [],
         stage.around ?? [],
+        stage.scales ? [stage.scales.row, stage.scales.column] : [],
         stage.value,
       ].flat();
     case 'choice':

@@ -67,20 +67,22 @@ export type Detail =
   | { readonly kind: 'narrow'; readonly how: Narrowing; readonly from: number }
   /** Two or four vectors, element by element. */
   | { readonly kind: 'interleave'; readonly bits: number }
+  /** One vector in several registers, for an instruction that takes a group. */
+  | { readonly kind: 'repeat' }
   /** One bit for each 64-bit tile. */
   | { readonly kind: 'zero'; readonly tiles: number }
   /** rows, columns */
   | { readonly kind: 'outer'; readonly instruction: MatrixInstruction; readonly tile: number }
   /** Adds a vector to each row of a tile. */
   | { readonly kind: 'addToRows'; readonly bits: number; readonly tile: number }
-  /** Four vectors, then four more or one whose `word` they all take; group */
+  /** Four vectors, then four more, or one that they all take, or only its `word`; group */
   | { readonly kind: 'dot'; readonly instruction: MatrixInstruction; readonly word?: number }
   /** ; first. Consecutive array vectors: the same row of neighbouring tiles. */
   | { readonly kind: 'readArray' | 'writeArray' }
   /** ; first */
-  | { readonly kind: 'readColumns'; readonly bits: number; readonly tile: number }
-  /** ; group. The four vectors that a dot adds to. */
-  | { readonly kind: 'readGroup' }
+  | { readonly kind: 'readColumns' | 'writeColumns'; readonly bits: number; readonly tile: number }
+  /** ; group. The four vectors that a dot adds to. Adding is of `f32`. */
+  | { readonly kind: 'readGroup' | 'writeGroup' | 'addToGroup' }
   /** ; address */
   | { readonly kind: 'loadTable' }
   /** codes. Looks them up in the table; `segment` counts the results' worth of codes to skip. */
@@ -127,6 +129,7 @@ const pureKinds: readonly Op['kind'][] = [
   'select',
   'narrow',
   'interleave',
+  'repeat',
 ];
 
 /** Whether its results follow from its operands alone. */
