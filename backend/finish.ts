@@ -50,8 +50,9 @@ function finishItem(item: Item, { numbers, homes }: Allocation, frame: Frame): L
   const numberOf = ({ registers }: Slot): number => numbers.get(registers[0]) as number;
   switch (item.kind) {
     case 'instruction': {
-      const chosen = Object.fromEntries(item.slots.map((slot) => [slot.field, numberOf(slot)]));
-      return [{ ...item, operands: { ...item.operands, ...chosen }, slots: [] }];
+      const operands: Record<string, number> = Object.assign({}, item.operands);
+      for (const slot of item.slots) operands[slot.field as string] = numberOf(slot);
+      return [{ kind: item.kind, spelling: item.spelling, operands, slots: [], jump: item.jump }];
     }
     case 'copy': {
       const [to, from] = item.slots.map(numberOf);

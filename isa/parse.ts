@@ -1,8 +1,9 @@
 /** One instruction's text to its word, or to the most helpful reason why it has none. */
 import type { Field } from './bits.js';
 import type { Instruction } from './form.js';
+import { mnemonicOf } from './row.js';
 import { emptyScope, OperandError, Scanner, type Scope } from './scanner.js';
-import { mnemonicOf, type Spelling, spellingsByMnemonic } from './spelling.js';
+import { candidatesFor, type Spelling } from './spelling.js';
 import { type Operand, printOperand, type Written } from './syntax.js';
 
 /** `start` and `end` are offsets into the instruction's text. */
@@ -26,14 +27,14 @@ export const readingsOf = (text: string, scope: Scope = emptyScope): Reading[] =
 
 function* eachReading(text: string, scope: Scope): Generator<Reading> {
   const mnemonic = mnemonicOf(text);
-  const spellings = spellingsByMnemonic().get(mnemonic);
-  if (!spellings) throw new InstructionError(`unknown instruction '${text.split(/\s/)[0]}'`, 0, mnemonic.length);
+  const candidates = candidatesFor(mnemonic);
+  if (!candidates) throw new InstructionError(`unknown instruction '${text.split(/\s/)[0]}'`, 0, mnemonic.length);
   let fits = false;
   let furthest = 0;
-  for (const spelling of spellings) {
+  for (const candidate of candidates) {
     const scanner = new Scanner(text, scope);
-    const written = spelling.syntax.read(scanner);
-    if (written) yield { spelling, written };
+    const written = candidate.syntax.read(scanner);
+    if (written) yield { spelling: candidate.spelling, written };
     fits ||= written !== undefined;
     furthest = Math.max(furthest, scanner.position);
   }
@@ -112,5 +113,10 @@ export function parseInstruction(text: string, scope: Scope = emptyScope): Instr
 }
 
 /** The reading that `parseInstruction` would encode, or undefined where it would refuse an operand's value. */
-export const encodableReading = (text: string): Reading | undefined =>
-  readingsOf(text).find((reading) => !Array.isArray(encodeReading(reading, text)));
+export function encodableReading(text: string): Reading | undefined {
+  for (const reading of eachReading(text, emptyScope)) {
+    const isSound = reading.written.every((written) => !problemWith(written, reading));
+    if (isSound && !Array.isArray(encodeReading(reading, text))) return reading;
+  }
+  return undefined;
+}

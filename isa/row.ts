@@ -55,7 +55,13 @@ export interface Row {
   readonly does: Behaviour;
 }
 
-/** The top-level divisions of A64's encodings. Rows are built one space at a time, when it is first needed. */
+/** The ways to write a row: its aliases, then its own syntax. */
+export const aliasesOf = ({ aliases = [], asm }: Row): readonly Alias[] => [...aliases, { asm }];
+
+/** A conditional branch goes under `b`. */
+export const mnemonicOf = (text: string): string => /^[a-z\d]*/i.exec(text)?.[0].toLowerCase() ?? '';
+
+/** The top-level divisions of A64's encodings. */
 export type Space = 'general' | 'memory' | 'simd' | 'sve' | 'sme';
 
 export function spaceOf(word: number): Space {

@@ -1,9 +1,10 @@
 /** The ways to write each form: its aliases, then its own syntax. */
 import type { Fields } from './bits.js';
+import { families } from './families.js';
 import type { Form } from './form.js';
-import type { Alias } from './row.js';
+import { type SpellingEntry, spellingsNamed } from './indexes.js';
+import { type Alias, aliasesOf } from './row.js';
 import { Syntax } from './syntax.js';
-import { allForms } from './table.js';
 
 export class Spelling {
   private compiled?: Syntax;
@@ -41,28 +42,34 @@ const byForm = new Map<Form, readonly Spelling[]>();
 export function spellingsOf(form: Form): readonly Spelling[] {
   let spellings = byForm.get(form);
   if (!spellings) {
-    spellings = [...(form.row.aliases ?? []), { asm: form.row.asm }].map((alias) => new Spelling(form, alias));
+    spellings = aliasesOf(form.row).map((alias) => new Spelling(form, alias));
     byForm.set(form, spellings);
   }
   return spellings;
 }
 
-/** A conditional branch goes under `b`. */
-export const mnemonicOf = (text: string): string => /^[a-z\d]*/i.exec(text)?.[0].toLowerCase() ?? '';
+/** A spelling from the index. Its row is not built for a text that its syntax does not fit. */
+export class Candidate {
+  private compiled?: Syntax;
 
-let byMnemonic: Map<string, Spelling[]> | undefined;
+  constructor(private readonly entry: SpellingEntry) {}
 
-/** In order of preference: as the table has them, with spellings that are only read last. */
-export function spellingsByMnemonic(): ReadonlyMap<string, readonly Spelling[]> {
-  if (byMnemonic) return byMnemonic;
-  byMnemonic = new Map();
-  const all = allForms().flatMap(spellingsOf);
-  for (const isReadOnly of [false, true]) {
-    for (const spelling of all) {
-      if ((spelling.alias.when === false) !== isReadOnly) continue;
-      const mnemonic = mnemonicOf(spelling.alias.asm);
-      if (!byMnemonic.get(mnemonic)?.push(spelling)) byMnemonic.set(mnemonic, [spelling]);
-    }
+  get syntax(): Syntax {
+    this.compiled ??= this.entry[1] ? this.spelling.syntax : new Syntax(this.entry[0]);
+    return this.compiled;
   }
-  return byMnemonic;
+
+  get spelling(): Spelling {
+    const [, , family, row, alias] = this.entry;
+    return spellingsOf(families[family].formAt(row))[alias];
+  }
+}
+
+const byMnemonic = new Map<string, readonly Candidate[]>();
+
+/** In order of preference. Undefined if there is no such instruction. */
+export function candidatesFor(mnemonic: string): readonly Candidate[] | undefined {
+  const candidates = byMnemonic.get(mnemonic) ?? spellingsNamed(mnemonic)?.map((entry) => new Candidate(entry));
+  if (candidates) byMnemonic.set(mnemonic, candidates);
+  return candidates;
 }

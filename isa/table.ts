@@ -1,36 +1,28 @@
 /** The one instruction table, and the decoder over it. */
-import { Form, type Instruction } from './form.js';
-import { areas } from './forms/index.js';
+import { families, spaces } from './families.js';
+import type { Form, Instruction } from './form.js';
+import { type EncodingEntry, encodingsIn } from './indexes.js';
 import { type Space, spaceOf } from './row.js';
 
-export const spaces: readonly Space[] = ['general', 'memory', 'simd', 'sve', 'sme'];
+export { spaces };
 
-const built = new Map<Space, readonly Form[]>();
-
-export function formsIn(space: Space): readonly Form[] {
-  let forms = built.get(space);
-  if (!forms) {
-    const families = areas.flatMap((area) => area[space] ?? []);
-    forms = families.flatMap((rows) => rows().map((row) => new Form(row)));
-    built.set(space, forms);
-  }
-  return forms;
-}
+export const formsIn = (space: Space): readonly Form[] =>
+  families.flatMap((family) => (family.space === space ? family.rows.map((_, row) => family.formAt(row)) : []));
 
 export const allForms = (): Form[] => spaces.flatMap(formsIn);
 
 const bucketMask = 0xffe00000;
-const buckets = new Map<number, readonly Form[]>();
-const fixedBitCount = (form: Form): number => form.mask.toString(2).replaceAll('0', '').length;
+const encodings: Partial<Record<Space, readonly EncodingEntry[]>> = {};
+const buckets = new Map<number, readonly EncodingEntry[]>();
 
-/** The forms that share a word's top bits. Where one form is a special case of another, it comes first. */
-function bucketOf(word: number): readonly Form[] {
+/** The forms that share a word's top bits. */
+function bucketOf(word: number): readonly EncodingEntry[] {
   const key = word & bucketMask;
   let bucket = buckets.get(key);
   if (!bucket) {
-    bucket = formsIn(spaceOf(word))
-      .filter((form) => ((form.value ^ key) & form.mask & bucketMask) === 0)
-      .sort((a, b) => fixedBitCount(b) - fixedBitCount(a));
+    const space = spaceOf(word);
+    encodings[space] ??= encodingsIn(space);
+    bucket = encodings[space].filter((entry) => ((entry[1] ^ key) & entry[0] & bucketMask) === 0);
     buckets.set(key, bucket);
   }
   return bucket;
@@ -38,7 +30,9 @@ function bucketOf(word: number): readonly Form[] {
 
 /** Undefined for an unallocated word. */
 export function decode(word: number): Instruction | undefined {
-  for (const form of bucketOf(word)) {
+  for (const entry of bucketOf(word)) {
+    if ((word & entry[0]) !== entry[1]) continue;
+    const form = families[entry[2]].formAt(entry[3]);
     const fields = form.decode(word);
     if (fields) return { form, fields, word: word >>> 0 };
   }

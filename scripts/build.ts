@@ -11,8 +11,9 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { type BuildOptions, build, type OutputFile, type Plugin } from 'esbuild';
 import { commands } from '../cli/commands/index.js';
-import { indexOf } from '../isa/indexed-decoder.js';
-import { spaces } from '../isa/table.js';
+import { encodingsIn, spellingsNamed } from '../isa/indexes.js';
+import { aliasesOf, mnemonicOf } from '../isa/row.js';
+import { allForms, spaces } from '../isa/table.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -25,7 +26,9 @@ const library: readonly BuildOptions[] = [
 
 async function bundle(options: BuildOptions): Promise<OutputFile> {
   const shared = { absWorkingDir: root, outdir: dist, bundle: true, target: 'es2023', packages: 'external' } as const;
-  return (await build({ ...shared, format: 'esm', platform: 'node', ...options, write: false })).outputFiles[0];
+  const plugins = [readyIndexes, ...(options.plugins ?? [])];
+  return (await build({ ...shared, format: 'esm', platform: 'node', ...options, plugins, write: false }))
+    .outputFiles[0];
 }
 
 /** Leaves the other commands out of a command's script. */
@@ -38,27 +41,26 @@ const onlyCommand = (name: string): Plugin => ({
     }),
 });
 
-function indexedTableSource(): string {
-  const index = spaces.map((space) => {
-    const text = Buffer.from(Int32Array.from(indexOf(space)).buffer).toString('base64');
-    return `${space}: new Int32Array(new Uint8Array(Buffer.from('${text}', 'base64')).buffer)`;
-  });
-  return `import { indexedDecoder } from './indexed-decoder.js';
-    export * from './table.ts';
-    export const decode = indexedDecoder({ ${index.join(', ')} });`;
+/** A function that gives what `lookUp` gives now. Each result stays text until it is asked for. */
+function frozen<Key extends string>(lookUp: (key: Key) => unknown, keys: readonly Key[]): string {
+  const texts = JSON.stringify(Object.fromEntries(keys.map((key) => [key, JSON.stringify(lookUp(key))])));
+  return `export function ${lookUp.name}(key) {
+    const texts = ${texts};
+    return Object.hasOwn(texts, key) ? JSON.parse(texts[key]) : undefined;
+  }`;
 }
 
-/** Puts the indexed decoder in the place of the table's own. */
-const indexedTable: Plugin = {
-  name: 'indexed-table',
-  setup({ onResolve, onLoad }) {
-    const [namespace, isa] = ['indexed', join(root, 'isa')];
-    onResolve({ filter: /table\.js$/ }, ({ resolveDir, path }) =>
-      join(resolveDir, path) === join(isa, 'table.js') ? { namespace, path: 'table' } : undefined,
-    );
-    onLoad({ filter: /./, namespace }, () => ({ contents: indexedTableSource(), resolveDir: isa }));
-  },
+const mnemonics = new Set(allForms().flatMap(({ row }) => aliasesOf(row).map(({ asm }) => mnemonicOf(asm))));
+const indexes = [frozen(encodingsIn, spaces), frozen(spellingsNamed, [...mnemonics])].join('\n');
+
+/** Makes the instruction table's indexes now, so that no run has to. */
+const readyIndexes: Plugin = {
+  name: 'ready-indexes',
+  setup: ({ onLoad }) => onLoad({ filter: /[/\\]isa[/\\]indexes\.ts$/ }, () => ({ contents: indexes })),
 };
+
+const licenceOf = (name: string): string =>
+  `/* This may include ${name}.\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'))}*/`;
 
 /** CommonJS, as Node 20 can keep the compiled code of a script but not of a module. See cli/launcher.ts. */
 const bundleCommand = (name: string): Promise<OutputFile> =>
@@ -69,12 +71,12 @@ const bundleCommand = (name: string): Promise<OutputFile> =>
     format: 'cjs',
     minifyWhitespace: true,
     packages: 'bundle',
-    external: ['ohm-js', 'fflate'],
+    external: ['fflate'],
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'moduleUrl' },
     banner: { js: "'use strict';" },
-    footer: { js: `/* This includes Commander.\n\n${readFileSync(join(root, 'node_modules/commander/LICENSE'))}*/` },
-    plugins: [onlyCommand(name), ...(name === 'exec' ? [indexedTable] : [])],
+    footer: { js: ['commander', 'ohm-js'].map(licenceOf).join('\n') },
+    plugins: [onlyCommand(name)],
   });
 
 async function bundleCommandLine(): Promise<OutputFile[]> {

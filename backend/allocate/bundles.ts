@@ -3,7 +3,9 @@
  * that vanish if both ends get one number. It takes its physical registers all at once.
  */
 import { type Bank, type Register, slotsOf } from '../machine/ir.js';
-import { type Flow, fitsBetween, occupy, type Segment } from './liveness.js';
+import type { Flow } from './flow.js';
+import { livesOf } from './liveness.js';
+import { fitsBetween, occupy, type Segments } from './segments.js';
 
 export interface Member {
   readonly register: Register;
@@ -14,7 +16,7 @@ export interface Member {
 export interface Bundle {
   readonly members: readonly Member[];
   /** When each offset is in use. */
-  readonly segments: readonly (readonly Segment[])[];
+  readonly segments: readonly Segments[];
   /** A bit for each number that the bundle may have. */
   readonly allowed: number;
   /** Its uses, those in loops counting more. */
@@ -36,8 +38,7 @@ export const allocatable: Readonly<Record<Bank, readonly number[]>> = {
   p: sequence(0, 15),
 };
 
-/** A guess at a loop's turns. */
-const loopWeight = 4;
+const noParts: readonly Bundle[] = [];
 
 /** With `b`'s number `shift` above `a`'s. Undefined if no number suits both, or two registers would be needed at once. */
 function merge(a: Bundle, b: Bundle, shift: number, parts: readonly Bundle[]): Bundle | undefined {
@@ -60,11 +61,11 @@ export interface Copy {
   readonly depth: number;
 }
 
-export function copiesOf({ items, depths }: Flow, bank: Bank): Copy[] {
+export function copiesOf({ items, blocks }: Flow, bank: Bank): Copy[] {
   const copies: Copy[] = [];
   items.forEach((item, i) => {
     if (item.kind !== 'copy' || item.slots[0].registers[0].bank !== bank) return;
-    copies.push({ to: item.slots[0].registers[0], from: item.slots[1].registers[0], depth: depths[i] });
+    copies.push({ to: item.slots[0].registers[0], from: item.slots[1].registers[0], depth: blocks[i].depth });
   });
   return copies;
 }
@@ -72,18 +73,11 @@ export function copiesOf({ items, depths }: Flow, bank: Bank): Copy[] {
 export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bundle[] {
   const anyInBank = allocatable[bank].reduce((mask, number) => mask | (1 << number), 0);
   const places = new Map<Register, { bundle: Bundle; offset: number }>();
-  for (const [register, { occurrences, segments }] of flow.livesOf(bank)) {
-    let allowed = anyInBank;
-    let weight = 0;
-    for (const occurrence of occurrences) {
-      allowed &= occurrence.allowed;
-      weight += loopWeight ** flow.depths[occurrence.position >> 1];
-    }
-    places.set(register, {
-      offset: 0,
-      bundle: { members: [{ register, offset: 0 }], segments: [segments], allowed, weight, parts: [] },
-    });
-  }
+  livesOf(flow, bank).forEach(({ register, segments, allowed, weight }) => {
+    const members = [{ register, offset: 0 }];
+    const bundle = { members, segments: [segments], allowed: allowed & anyInBank, weight, parts: noParts };
+    places.set(register, { bundle, offset: 0 });
+  });
 
   /** Makes `second`'s number `distance` above `first`'s, if that can be. */
   function tie(first: Register, second: Register, distance: number, isOptional: boolean): boolean {
@@ -93,7 +87,7 @@ export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bu
     const shift = a.offset + distance - b.offset;
     if (a.bundle === b.bundle) return shift === 0;
     const partsOf = (bundle: Bundle): readonly Bundle[] => (bundle.parts.length > 0 ? bundle.parts : [bundle]);
-    const bundle = merge(a.bundle, b.bundle, shift, isOptional ? partsOf(a.bundle).concat(partsOf(b.bundle)) : []);
+    const bundle = merge(a.bundle, b.bundle, shift, isOptional ? partsOf(a.bundle).concat(partsOf(b.bundle)) : noParts);
     if (bundle) for (const { register, offset } of bundle.members) places.set(register, { bundle, offset });
     return bundle !== undefined;
   }
@@ -110,6 +104,6 @@ export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bu
     if (!to.isFleeting && !from.isFleeting) tie(to, from, 0, true);
   }
   const bundles = new Set<Bundle>();
-  for (const { bundle } of places.values()) bundles.add(bundle);
+  places.forEach(({ bundle }) => void bundles.add(bundle));
   return [...bundles];
 }

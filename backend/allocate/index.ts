@@ -3,9 +3,19 @@
  * most densely used first. One that finds none comes apart if it was merged, and is spilled if not; then the bank
  * starts again.
  */
-import { type Bank, type Item, type Register, type RegisterSource, reading, writing } from '../machine/ir.js';
+import {
+  type Bank,
+  type Item,
+  type Register,
+  type RegisterSource,
+  reading,
+  type Slot,
+  writing,
+} from '../machine/ir.js';
 import { allocatable, type Bundle, copiesOf, formBundles } from './bundles.js';
-import { Flow, fitsBetween, occupy, type Segment } from './liveness.js';
+import { Flow } from './flow.js';
+import { livesOf } from './liveness.js';
+import { fitsBetween, lengthOf, occupy } from './segments.js';
 import { spillEverywhere } from './spill.js';
 
 export interface Allocation {
@@ -26,8 +36,7 @@ function choicesOf({ allowed }: Bundle): number {
 /** Fleeting bundles cannot be spilled, and slice selectors, with four choices, would otherwise find them taken. */
 function ranked(bundle: Bundle, bank: Bank): { bundle: Bundle; tier: number; density: number } {
   if (isFleeting(bundle)) return { bundle, tier: 2, density: -choicesOf(bundle) };
-  let length = 0;
-  for (const segments of bundle.segments) for (const { start, end } of segments) length += end - start;
+  const length = bundle.segments.reduce((sum, own) => sum + lengthOf(own), 0);
   return {
     bundle,
     tier: bank === 'x' && choicesOf(bundle) <= 4 ? 1 : 0,
@@ -37,7 +46,7 @@ function ranked(bundle: Bundle, bank: Bank): { bundle: Bundle; tier: number; den
 
 /** Fills in `numbers`, and gives the registers that got none. */
 function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): Set<Register> {
-  const taken = Array.from({ length: 32 }, (): Segment[] => []);
+  const taken = Array.from({ length: 32 }, (): number[] => []);
   const copies = copiesOf(flow, bank);
   const partners = new Map<Register, Register[]>();
   for (const { to, from } of copies) {
@@ -47,19 +56,22 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
   const [forSingles, forTuples] = [allocatable[bank], allocatable[bank].toReversed()];
   const spilled = new Set<Register>();
 
-  function freeBase({ members, segments, allowed }: Bundle): number | undefined {
-    const isFree = (base: number): boolean =>
-      base >= 0 &&
-      ((allowed >>> base) & 1) === 1 &&
-      segments.every((own, offset) => fitsBetween(taken[base + offset], own));
+  function isFree({ segments, allowed }: Bundle, base: number): boolean {
+    if (base < 0 || ((allowed >>> base) & 1) === 0) return false;
+    for (let offset = 0; offset < segments.length; offset++)
+      if (!fitsBetween(taken[base + offset], segments[offset])) return false;
+    return true;
+  }
+
+  function freeBase(bundle: Bundle): number | undefined {
     // A copy that could not be merged away still vanishes if both ends happen to agree.
-    for (const { register, offset } of members) {
+    for (const { register, offset } of bundle.members) {
       for (const partner of partners.get(register) ?? []) {
         const base = (numbers.get(partner) ?? -1) - offset;
-        if (isFree(base)) return base;
+        if (isFree(bundle, base)) return base;
       }
     }
-    return (segments.length > 1 ? forTuples : forSingles).find(isFree);
+    return (bundle.segments.length > 1 ? forTuples : forSingles).find((base) => isFree(bundle, base));
   }
 
   function placeAll(bundles: readonly Bundle[]): void {
@@ -82,17 +94,14 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
   return spilled;
 }
 
+/** The use that an item makes of a spilled register's place on the stack. */
+const homeSlotsOf = (item: Item): Slot[] =>
+  item.kind === 'spill' ? [writing(item.home)] : item.kind === 'reload' ? [reading(item.home)] : [];
+
 /** Spilled registers that are never live together share a slot. */
-function assignHomes(items: readonly Item[], bank: Bank, homes: Map<Register, number>): void {
-  const ofHomes = items.map((item): Item => {
-    if (item.kind === 'spill' || item.kind === 'reload')
-      return { ...item, slots: [(item.kind === 'spill' ? writing : reading)(item.home)] };
-    return item.kind === 'label' || (item.kind === 'instruction' && item.jump)
-      ? ({ ...item, slots: [] } as Item)
-      : { kind: 'comment', text: '' };
-  });
-  const slots: Segment[][] = [];
-  for (const [home, { segments }] of new Flow(ofHomes).livesOf(bank)) {
+function assignHomes(flow: Flow, bank: Bank, homes: Map<Register, number>): void {
+  const slots: number[][] = [];
+  for (const { register: home, segments } of livesOf(flow, bank, homeSlotsOf)) {
     const free = slots.findIndex((taken) => fitsBetween(taken, segments));
     const slot = free >= 0 ? free : slots.push([]) - 1;
     occupy(slots[slot], segments);
@@ -111,8 +120,8 @@ export function allocateRegisters(selected: readonly Item[], source: RegisterSou
         flow = new Flow(spillEverywhere(flow, spilled, source));
         continue;
       }
-      for (const [register, number] of own) numbers.set(register, number);
-      if (hasSpilled) assignHomes(flow.items, bank, homes);
+      own.forEach((number, register) => void numbers.set(register, number));
+      if (hasSpilled) assignHomes(flow, bank, homes);
       break;
     }
   }

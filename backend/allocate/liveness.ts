@@ -1,138 +1,89 @@
-/** Where each register is live. Item `i` reads at position `2i` and writes at `2i + 1`. */
-import { type Bank, type Item, type Register, slotsOf } from '../machine/ir.js';
-
-/** The end is exclusive. */
-export interface Segment {
-  start: number;
-  readonly end: number;
-}
-
-interface Block {
-  readonly first: number;
-  end: number;
-  readonly predecessors: Block[];
-  /** The registers that were last found to be live where it starts and where it ends. */
-  liveIn?: Register;
-  liveOut?: Register;
-}
-
-/** One read or write of a register. */
-export interface Occurrence {
-  readonly position: number;
-  /** A bit for each number that the register may have there. */
-  readonly allowed: number;
-}
+/** Where each register is live. One pass finds that within blocks; only a register that enters a block needs more. */
+import { anyRegister, type Bank, type Item, type Register, type Slot, slotsOf } from '../machine/ir.js';
+import type { Block, Flow } from './flow.js';
+import { include } from './segments.js';
 
 export interface Life {
-  readonly occurrences: Occurrence[];
-  /** In order. */
-  segments: Segment[];
+  readonly register: Register;
+  readonly segments: number[];
+  /** A bit for each number that all of its uses allow. */
+  allowed: number;
+  /** Its uses, those in loops counting more. */
+  weight: number;
+  /** Their positions, in order. */
+  readonly writes: number[];
+  /** The blocks that read it before they write it. */
+  entered: Block[] | undefined;
 }
 
-/** The shape of a function's control flow. */
-export class Flow {
-  /** For each item. */
-  readonly depths: number[] = [];
-  private readonly blocks: Block[] = [];
-  /** From a loop's label to its jump back. */
-  readonly loops: { readonly first: number; readonly last: number }[] = [];
+/** A guess at a loop's turns. */
+const loopWeight = 4;
 
-  constructor(readonly items: readonly Item[]) {
-    const labels = new Map<string, number>();
-    const jumps: [from: number, label: string][] = [];
-    let block: Block | undefined;
-    let fallsThrough = false;
-    items.forEach((item, i) => {
-      if (!block || item.kind === 'label')
-        block = { first: i, end: i, predecessors: fallsThrough ? [this.blocks[i - 1]] : [] };
-      this.blocks.push(block);
-      this.depths.push(0);
-      block.end = i + 1;
-      if (item.kind === 'label') labels.set(item.name, i);
-      const jump = item.kind === 'instruction' ? item.jump : undefined;
-      fallsThrough = jump?.isConditional ?? true;
-      if (!jump) return;
-      jumps.push([i, jump.label]);
-      block = undefined;
-    });
-    for (const [from, label] of jumps) {
-      const to = labels.get(label) as number;
-      this.blocks[to].predecessors.push(this.blocks[from]);
-      if (to < from) this.loops.push({ first: to, last: from });
-      for (let i = to; i <= from; i++) this.depths[i]++;
+/** -1 if there is none. */
+function lastWriteBefore({ writes }: Life, position: number): number {
+  let place = writes.length - 1;
+  while (place >= 0 && writes[place] >= position) place--;
+  return place < 0 ? -1 : writes[place];
+}
+
+/** Walks back from the blocks that it enters to the writes that reach them. */
+function extendAcrossBlocks({ blocks }: Flow, life: Life, entered: Block[]): void {
+  const { register, segments } = life;
+  const seen = new Set(entered);
+  for (let block = entered.pop(); block; block = entered.pop()) {
+    const source = lastWriteBefore(life, block.start);
+    if (block.isGate && source < 0) throw new Error(`%${register.bank}${register.id} may be read before it is written`);
+    // Between two gates with no write between them it is live on every path, however much code lies there.
+    const earliest = block.isGate ? (blocks[source >> 1].nextGate as Block) : block;
+    if (earliest !== block) include(segments, earliest.start, block.start);
+    for (const predecessor of earliest.predecessors) {
+      const written = lastWriteBefore(life, predecessor.end);
+      include(segments, Math.max(written, predecessor.start), predecessor.end);
+      if (written >= predecessor.start || seen.has(predecessor)) continue;
+      seen.add(predecessor);
+      entered.push(predecessor);
     }
   }
+}
 
-  livesOf(bank: Bank): Map<Register, Life> {
-    const lives = new Map<Register, Life>();
-    const note = (registers: readonly Register[], position: number, allowed: number): void => {
-      for (const register of registers) {
-        const occurrence = { position, allowed: register === registers[0] ? allowed : -1 };
-        if (!lives.get(register)?.occurrences.push(occurrence))
-          lives.set(register, { occurrences: [occurrence], segments: [] });
-      }
-    };
-    this.items.forEach((item, i) => {
-      const slots = slotsOf(item);
-      for (const slot of slots)
-        if (slot.reads && slot.registers[0].bank === bank) note(slot.registers, 2 * i, slot.allowed);
-      for (const slot of slots)
-        if (slot.writes && slot.registers[0].bank === bank) note(slot.registers, 2 * i + 1, slot.allowed);
-    });
-    for (const [register, life] of lives) life.segments = this.segmentsOf(register, life.occurrences);
-    return lives;
-  }
+/** In the order of their first appearance. `slotsIn` gives the slots that count. */
+export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonly Slot[] = slotsOf): Life[] {
+  const lives: Life[] = [];
+  const byRegister = new Map<Register, Life>();
 
-  /** Walks back from each read to the writes that reach it. */
-  private segmentsOf(register: Register, occurrences: readonly Occurrence[]): Segment[] {
-    const writes = occurrences.filter(({ position }) => position % 2 === 1);
-    const pieces: Segment[] = [];
-    const pending: Block[] = [];
-    const reachBack = (block: Block, end: number): void => {
-      const written = writes.findLast(({ position }) => position < end)?.position ?? -1;
-      pieces.push({ start: Math.max(written, 2 * block.first), end });
-      if (written >= 2 * block.first || block.liveIn === register) return;
-      if (block.first === 0) throw new Error(`%${register.bank}${register.id} may be read before it is written`);
-      block.liveIn = register;
-      for (const predecessor of block.predecessors) pending.push(predecessor);
-    };
-    for (const { position } of occurrences) reachBack(this.blocks[position >> 1], position + 1);
-    for (let block = pending.pop(); block; block = pending.pop()) {
-      if (block.liveOut !== register) reachBack(block, 2 * block.end);
-      block.liveOut = register;
+  function note(register: Register, position: number, allowed: number): void {
+    const block = flow.blocks[position >> 1];
+    const isWrite = position % 2 === 1;
+    const start = isWrite ? position : block.start;
+    let life = byRegister.get(register);
+    if (!life) {
+      const writes = isWrite ? [position] : [];
+      const entered = isWrite ? undefined : [block];
+      life = { register, segments: [start, position + 1], allowed, weight: loopWeight ** block.depth, writes, entered };
+      lives.push(life);
+      byRegister.set(register, life);
+      return;
     }
-    const segments: Segment[] = [];
-    for (const piece of pieces.sort((a, b) => b.end - a.end)) {
-      const later = segments.at(-1);
-      if (later && piece.end >= later.start) later.start = Math.min(later.start, piece.start);
-      else segments.push(piece);
-    }
-    return segments.reverse();
+    const { segments } = life;
+    const end = segments[segments.length - 1];
+    life.allowed &= allowed;
+    life.weight += loopWeight ** block.depth;
+    if (isWrite) life.writes.push(position);
+    else if (end <= start && !life.entered?.push(block)) life.entered = [block];
+    if (end >= start) segments[segments.length - 1] = position + 1;
+    else segments.push(start, position + 1);
   }
-}
 
-/** Of segments in order that do not overlap. */
-function firstEndingAfter(segments: readonly Segment[], position: number): number {
-  let low = 0;
-  let high = segments.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (segments[middle].end > position) high = middle;
-    else low = middle + 1;
+  function noteSlot({ registers, allowed }: Slot, position: number): void {
+    if (registers[0].bank !== bank) return;
+    for (let i = 0; i < registers.length; i++) note(registers[i], position, i === 0 ? allowed : anyRegister);
   }
-  return low;
-}
 
-/** `taken` is when a physical register, or a spill slot, is in use. */
-export function fitsBetween(taken: readonly Segment[], wanted: readonly Segment[]): boolean {
-  for (const { start, end } of wanted) {
-    const next = firstEndingAfter(taken, start);
-    if (next < taken.length && taken[next].start < end) return false;
-  }
-  return true;
-}
-
-export function occupy(taken: Segment[], wanted: readonly Segment[]): Segment[] {
-  for (const segment of wanted) taken.splice(firstEndingAfter(taken, segment.start), 0, segment);
-  return taken;
+  flow.items.forEach((item, i) => {
+    const slots = slotsIn(item);
+    for (let place = 0; place < slots.length; place++) if (slots[place].reads) noteSlot(slots[place], 2 * i);
+    for (let place = 0; place < slots.length; place++) if (slots[place].writes) noteSlot(slots[place], 2 * i + 1);
+  });
+  for (const life of lives) if (life.entered) extendAcrossBlocks(flow, life, life.entered);
+  return lives;
 }

@@ -6,19 +6,20 @@ import {
   type Register,
   type RegisterSource,
   reading,
+  type Slot,
   slotsOf,
   writing,
 } from '../machine/ir.js';
-import type { Flow } from './liveness.js';
+import type { Flow } from './flow.js';
 
 const spill = (home: Register, from: Register): Item => ({ kind: 'spill', home, slots: [reading(from)] });
 
 /** What reads nothing and gives the same value each time is cheaper to run again than to store and load. */
 const repeatable = /^(mov|fmov|rdsvl|cnt[hwd]|ptrue) (?!.*<(rn|rm|zn|zm|vn)\b)/;
 
-function findRepeatable(items: readonly Item[], spilled: ReadonlySet<Register>): Map<Register, Instruction> {
+function findRepeatable(users: Iterable<Item>, spilled: ReadonlySet<Register>): Map<Register, Instruction> {
   const definitions = new Map<Register, Item | undefined>();
-  for (const item of items) {
+  for (const item of users) {
     for (const { writes, registers } of slotsOf(item)) {
       if (writes && spilled.has(registers[0]))
         definitions.set(registers[0], definitions.has(registers[0]) ? undefined : item);
@@ -35,53 +36,84 @@ function findRepeatable(items: readonly Item[], spilled: ReadonlySet<Register>):
 }
 
 function renamed(item: Item, standIns: ReadonlyMap<Register, Register>): Item {
-  if (!('slots' in item) || !item.slots.some(({ registers }) => standIns.has(registers[0]))) return item;
-  return {
-    ...item,
-    slots: item.slots.map((slot) => ({ ...slot, registers: slot.registers.map((own) => standIns.get(own) ?? own) })),
-  };
+  const slots = slotsOf(item).map((slot) => {
+    const { registers, stride, reads, writes, allowed, field } = slot;
+    if (!standIns.has(registers[0])) return slot;
+    return { registers: registers.map((own) => standIns.get(own) ?? own), stride, reads, writes, allowed, field };
+  });
+  if (item.kind !== 'instruction') return { ...item, slots } as Item;
+  return { kind: item.kind, spelling: item.spelling, operands: item.operands, slots, jump: item.jump };
 }
 
+/** What takes the place of some of a function's items, by their indices. */
+type Changes = Map<number, readonly Item[]>;
+
 /** An innermost loop that only reads a spilled general register gets a copy of its own, loaded once before it. */
-function splitAtLoops({ items, loops }: Flow, spilled: ReadonlySet<Register>, source: RegisterSource): Item[] {
-  const pieces = items.map((item) => [item]);
+function splitAtLoops(
+  { items, loops }: Flow,
+  users: Changes,
+  spilled: ReadonlySet<Register>,
+  source: RegisterSource,
+): void {
   for (const [i, { first, last }] of loops.entries()) {
     if (i > 0 && loops[i - 1].first > first) continue;
-    const slots = items
-      .slice(first, last)
-      .flatMap(slotsOf)
-      .filter(({ registers: [own] }) => own.bank === 'x' && spilled.has(own) && !own.isSplit);
+    const inside: number[] = [];
+    for (let index = first; index < last; index++) if (users.has(index)) inside.push(index);
+    const slots = inside
+      .flatMap((index) => slotsOf(items[index]))
+      .filter(({ registers }) => registers[0].bank === 'x' && spilled.has(registers[0]) && !registers[0].isSplit);
     const changed = slots.filter(({ writes }) => writes).map(({ registers }) => registers[0]);
     const invariant = slots.map(({ registers }) => registers[0]).filter((register) => !changed.includes(register));
-    const standIns = new Map(invariant.map((register) => [register, { ...source.create('x'), isSplit: true }]));
-    for (let inside = first; inside < last; inside++) pieces[inside] = [renamed(items[inside], standIns)];
-    pieces[first].unshift(...[...standIns].map(([register, standIn]) => copy(standIn, register)));
+    if (invariant.length === 0) continue;
+    const standIns = new Map(invariant.map((register) => [register, source.create('x', 'split')]));
+    for (const index of inside) users.set(index, [renamed(items[index], standIns)]);
+    users.set(first, [...[...standIns].map(([register, standIn]) => copy(standIn, register)), items[first]]);
   }
-  return pieces.flat();
 }
 
 /** The registers of a tuple are spilled together or not at all. */
 export function spillEverywhere(flow: Flow, spilled: ReadonlySet<Register>, source: RegisterSource): Item[] {
-  const repeated = findRepeatable(flow.items, spilled);
+  const isSpilled = ({ registers }: Slot): boolean => spilled.has(registers[0]);
+  const users: Changes = new Map();
+  flow.items.forEach((item, index) => {
+    if (slotsOf(item).some(isSpilled)) users.set(index, [item]);
+  });
+  const repeated = findRepeatable([...users.values()].flat(), spilled);
+  splitAtLoops(flow, users, spilled, source);
+
   const reload = (home: Register, to: Register): Item => {
     const definition = repeated.get(home);
-    return definition ? renamed(definition, new Map([[home, to]])) : { kind: 'reload', home, slots: [writing(to)] };
+    return definition ? renamed(definition, new Map().set(home, to)) : { kind: 'reload', home, slots: [writing(to)] };
   };
-  return splitAtLoops(flow, spilled, source).flatMap((item) => {
-    const slots = slotsOf(item).filter(({ registers }) => spilled.has(registers[0]));
-    if (slots.length === 0) return item;
+
+  function rewrite(item: Item): Item[] {
+    const slots = slotsOf(item).filter(isSpilled);
+    if (slots.length === 0) return [item];
     if (repeated.get(slots[0].registers[0]) === item) return [];
     if (item.kind === 'copy' && slots.length === 1) {
       const [to, from] = item.slots.map(({ registers }) => registers[0]);
-      return spilled.has(to) ? spill(to, from) : reload(from, to);
+      return [spilled.has(to) ? spill(to, from) : reload(from, to)];
     }
-    const standIns = new Map(
-      slots.flatMap(({ registers }) => registers.map((own) => [own, source.create(own.bank, true)] as const)),
-    );
-    const moves = (access: 'reads' | 'writes', move: typeof spill): Item[] =>
-      [...new Set(slots.flatMap((slot) => (slot[access] ? slot.registers : [])))].map((home) =>
-        move(home, standIns.get(home) as Register),
-      );
-    return [...moves('reads', reload), renamed(item, standIns), ...moves('writes', spill)];
+    const standIns = new Map<Register, Register>();
+    const read: Register[] = [];
+    const written: Register[] = [];
+    for (const { registers, reads, writes } of slots) {
+      for (const home of registers) {
+        if (!standIns.has(home)) standIns.set(home, source.create(home.bank, 'fleeting'));
+        if (reads && !read.includes(home)) read.push(home);
+        if (writes && !written.includes(home)) written.push(home);
+      }
+    }
+    const moves = (homes: Register[], move: typeof spill): Item[] =>
+      homes.map((home) => move(home, standIns.get(home) as Register));
+    return moves(read, reload).concat(renamed(item, standIns), moves(written, spill));
+  }
+
+  const items: Item[] = [];
+  flow.items.forEach((item, index) => {
+    const changed = users.get(index);
+    if (!changed) items.push(item);
+    else for (const each of changed) items.push(...rewrite(each));
   });
+  return items;
 }

@@ -1,62 +1,72 @@
 /** Finds the row of the instruction table that a mnemonic and its operands fit, and what that row allows each register. */
-import type { Fields } from '../../isa/bits.js';
+import type { Field, Fields } from '../../isa/bits.js';
 import type { Instruction as Encoded } from '../../isa/form.js';
-import { encodableReading, type Reading } from '../../isa/parse.js';
+import { encodableReading } from '../../isa/parse.js';
 import type { Spelling } from '../../isa/spelling.js';
 import { anyRegister, type Instruction, type Slot } from './ir.js';
-import { joined, type OperandLike } from './operands.js';
+import { holeMark, joined, type OperandLike } from './operands.js';
 
 interface Fit {
-  readonly reading: Reading;
+  readonly spelling: Spelling;
   readonly operands: Fields;
-  readonly allowed: Map<string, number>;
+  /** For each hole of the shape. */
+  readonly places: readonly { readonly field: string; readonly allowed: number }[];
 }
 
-const fits = new Map<string, Fit | undefined>();
+const masks = new Map<Field, number>();
 
-function fitOf(shape: string): Fit | undefined {
-  if (!fits.has(shape)) {
-    const reading = encodableReading(shape);
-    const operands = Object.fromEntries(reading?.written.map(({ operand, value }) => [operand.field, value]) ?? []);
-    fits.set(shape, reading && { reading, operands, allowed: new Map() });
-  }
-  return fits.get(shape);
-}
-
-function allowedIn({ form }: Spelling, name: string): number {
-  const field = form.fields.get(name);
+function allowedIn(field: Field | undefined): number {
   if (!field) return anyRegister;
-  let allowed = 0;
+  let allowed = masks.get(field) ?? 0;
+  if (allowed !== 0) return allowed;
   for (let number = 0; number < 32; number++) if (field.encode(number) !== undefined) allowed |= 1 << number;
+  masks.set(field, allowed);
   return allowed;
 }
 
+function findFit(shape: string): Fit | null {
+  const pieces = shape.split(holeMark);
+  const reading = encodableReading(pieces.join(''));
+  if (!reading) return null;
+  const { spelling, written } = reading;
+  let position = 0;
+  const places = pieces.slice(0, -1).map(({ length }) => {
+    position += length;
+    const field = written.find(({ start, end }) => end > start && start >= position)?.operand.field as string;
+    return { field, allowed: allowedIn(spelling.form.fields.get(field)) };
+  });
+  return {
+    spelling,
+    places,
+    operands: Object.fromEntries(written.map(({ operand, value }) => [operand.field, value])),
+  };
+}
+
+/** Null where no row fits. */
+const fits = new Map<string, Fit | null>();
+
 /** Undefined if no row takes these operands, as when an immediate is out of range. */
 export function tryInstruction(mnemonic: string, ...parts: OperandLike[]): Instruction | undefined {
-  const { shape, holes } = parts.length > 0 ? joined([mnemonic, joined(parts, ', ')], ' ') : joined([mnemonic]);
-  const fit = fitOf(shape);
+  const { shape, holes } = joined(parts, ', ');
+  const text = shape ? `${mnemonic} ${shape}` : mnemonic;
+  let fit = fits.get(text);
+  if (fit === undefined) {
+    fit = findFit(text);
+    fits.set(text, fit);
+  }
   if (!fit) return undefined;
-  const { spelling, written } = fit.reading;
+  const { spelling, operands, places } = fit;
   const slots: Slot[] = [];
   let jump: Instruction['jump'];
-  for (const hole of holes) {
-    const field = written.find(({ start, end }) => end > start && start >= hole.start && start < hole.end)?.operand
-      .field as string;
-    if ('label' in hole) jump = { field, label: hole.label, isConditional: mnemonic !== 'b' };
+  holes.forEach((hole, i) => {
+    const { field, allowed } = places[i];
+    if (typeof hole === 'string') jump = { field, label: hole, isConditional: mnemonic !== 'b' };
     else {
-      const allowed = fit.allowed.get(field) ?? allowedIn(spelling, field);
-      fit.allowed.set(field, allowed);
-      slots.push({
-        field,
-        allowed,
-        registers: hole.registers,
-        stride: hole.stride,
-        reads: hole.reads,
-        writes: hole.writes,
-      });
+      const { registers, stride, reads, writes } = hole;
+      slots.push({ registers, stride, reads, writes, allowed, field });
     }
-  }
-  return { kind: 'instruction', spelling, operands: fit.operands, slots, jump };
+  });
+  return { kind: 'instruction', spelling, operands, slots, jump };
 }
 
 export function instruction(mnemonic: string, ...parts: OperandLike[]): Instruction {

@@ -93,25 +93,25 @@ export const anyRegister = -1;
 const noSlots: readonly Slot[] = [];
 export const slotsOf = (item: Item): readonly Slot[] => (item as Partial<Instruction>).slots ?? noSlots;
 
-export const reading = (register: Register, allowed = anyRegister): Slot => ({
-  registers: [register],
-  stride: 1,
-  reads: true,
-  writes: false,
-  allowed,
-});
-export const writing = (register: Register, allowed = anyRegister): Slot => ({
-  ...reading(register, allowed),
-  reads: false,
-  writes: true,
-});
+const single =
+  (writes: boolean) =>
+  (register: Register, allowed = anyRegister): Slot => ({
+    registers: [register],
+    stride: 1,
+    reads: !writes,
+    writes,
+    allowed,
+    field: undefined,
+  });
+export const reading = single(false);
+export const writing = single(true);
 export const copy = (to: Register, from: Register): Item => ({ kind: 'copy', slots: [writing(to), reading(from)] });
 
 /** Hands out virtual registers. */
 export class RegisterSource {
   private count = 0;
 
-  create(bank: Bank, isFleeting?: boolean): Register {
-    return { id: this.count++, bank, isFleeting };
+  create(bank: Bank, role?: 'fleeting' | 'split'): Register {
+    return { id: this.count++, bank, isFleeting: role === 'fleeting', isSplit: role === 'split' };
   }
 }

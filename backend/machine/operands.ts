@@ -6,14 +6,15 @@ import type { Register, Slot } from './ir.js';
 
 export type Reg = Register | number;
 
-/** A part of the shape that stands for virtual registers, or for a label. */
-export type Hole = { readonly start: number; readonly end: number } & (
-  | Omit<Slot, 'allowed'>
-  | { readonly label: string }
-);
+/** Stands in a shape before each placeholder. */
+export const holeMark = '%';
+
+/** What a placeholder stands for: virtual registers, or a label. */
+export type Hole = Omit<Slot, 'allowed' | 'field'> | string;
 
 export interface Operand {
   readonly shape: string;
+  /** In the order of their marks. */
   readonly holes: readonly Hole[];
 }
 
@@ -21,20 +22,18 @@ export type OperandLike = Operand | string;
 
 export function joined(parts: readonly OperandLike[], separator = ''): Operand {
   let shape = '';
-  const holes: Hole[] = [];
-  for (const [i, part] of parts.entries()) {
+  let holes: readonly Hole[] = [];
+  parts.forEach((part, i) => {
     if (i > 0) shape += separator;
-    const shift = shape.length;
     shape += typeof part === 'string' ? part : part.shape;
-    if (typeof part !== 'string')
-      holes.push(...part.holes.map((hole) => ({ ...hole, start: hole.start + shift, end: hole.end + shift })));
-  }
+    if (typeof part !== 'string') holes = holes.length === 0 ? part.holes : holes.concat(part.holes);
+  });
   return { shape, holes };
 }
 
 const standingFor = (shape: string, registers: readonly Register[], stride = 1): Operand => ({
-  shape,
-  holes: [{ start: 0, end: shape.length, registers, stride, reads: true, writes: false }],
+  shape: holeMark + shape,
+  holes: [{ registers, stride, reads: true, writes: false }],
 });
 
 const named = (prefix: string, register: Reg, suffix = '', placeholder = 0): Operand =>
@@ -42,9 +41,11 @@ const named = (prefix: string, register: Reg, suffix = '', placeholder = 0): Ope
     ? { shape: prefix + register + suffix, holes: [] }
     : standingFor(prefix + placeholder + suffix, [register]);
 
-const withAccess = (operand: Operand, reads: boolean): Operand => ({
-  ...operand,
-  holes: operand.holes.map((hole) => ({ ...hole, reads, writes: true })),
+const withAccess = ({ shape, holes }: Operand, reads: boolean): Operand => ({
+  shape,
+  holes: holes.map((hole) =>
+    typeof hole === 'string' ? hole : { registers: hole.registers, stride: hole.stride, reads, writes: true },
+  ),
 });
 
 /** Operands are read unless they are marked with one of these. */
@@ -67,7 +68,7 @@ export const zeroing = (predicate: Operand): Operand => joined([predicate, '/z']
 export const indexed = (operand: Operand, index: number): Operand => joined([operand, `[${index}]`]);
 export const immediate = (value: number | bigint): string => `#${value}`;
 export const shifted = (amount: number): string[] => (amount === 0 ? [] : [`lsl #${amount}`]);
-export const label = (name: string): Operand => ({ shape: '#0', holes: [{ start: 0, end: 2, label: name }] });
+export const label = (name: string): Operand => ({ shape: `${holeMark}#0`, holes: [name] });
 
 export const list = (registers: readonly Register[], bits: number, stride = 1): Operand =>
   standingFor(`{${registers.map((_, i) => `z${i * stride}.${suffixOf(bits)}`).join(', ')}}`, registers, stride);

@@ -103,7 +103,7 @@ const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
     code.add([{ kind: 'comment', text: title }, ...code.nested('section', () => selectBody(selection, body))]);
   },
   return({ code }, { scalars }) {
-    const result = code.copyOf(registerFor(code, scalars[0]), code.registers.create('x', true));
+    const result = code.copyOf(registerFor(code, scalars[0]), code.registers.create('x', 'fleeting'));
     code.add([{ kind: 'pin', slots: [reading(result, 1)] }]);
   },
 };

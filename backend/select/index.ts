@@ -33,7 +33,7 @@ function receiveArguments(
       taken.offset += 8;
       taken.appleOffset = appleOffset + bits / 8;
     } else if (isFloat(type)) item = instruction('fmov', written(general(register, bits)), floatRegister(number, bits));
-    else item = { kind: 'pin', slots: [writing(source.create('x', true), 1 << number)] };
+    else item = { kind: 'pin', slots: [writing(source.create('x', 'fleeting'), 1 << number)] };
     if (!needed.has(parameter.name)) continue;
     code.scope.known.set(parameter.name, register);
     if (item.kind === 'pin') {
