@@ -71,7 +71,7 @@ export function printProbe({ kernel, features, svl }: Build): string {
 #if defined(ZATILE_ASKS_APPLE)
 ${all(sysctls.map((name) => `zatile_has("hw.optional.arm.${name}")`))}
 #elif defined(ZATILE_ASKS_WINDOWS)
-${all(asked.map(({ windows, apple }) => `IsProcessorFeaturePresent(${windows}) /* ${apple} */`))}
+${all(asked.map(({ windows, apple }) => `IsProcessorFeaturePresent(${windows}) != 0 /* ${apple} */`))}
 #elif defined(ZATILE_ASKS_LINUX)
   const unsigned long zatile_hwcap2 = getauxval(26); // AT_HWCAP2
 ${all(asked.map(({ linux, apple }) => `((zatile_hwcap2 >> ${linux}) & 1) /* ${apple} */`))}

@@ -1,6 +1,10 @@
 /** Kernels to build, and calls to make of them. */
 import { readdirSync, readFileSync } from 'node:fs';
+import { allocateRegisters } from '../../../backend/allocate/index.js';
+import { finishFunction } from '../../../backend/finish.js';
 import type { Build } from '../../../backend/index.js';
+import { selectFunction } from '../../../backend/select/index.js';
+import { lowerKernel } from '../../../compiler/index.js';
 import { buildOf, type KernelOptions, onlyKernelOf } from '../../../driver/build.js';
 import { formatSizes, type Sizes } from '../../../driver/sizes.js';
 import { drawInputs, type Recipe } from '../../../driver/verification/data.js';
@@ -31,16 +35,30 @@ export function callAt(kernel: Kernel, shape: Sizes | number): Call {
   return { sizes, inputs: drawInputs(kernel, sizes, recipe, 'ordinary', new Random(1, formatSizes(sizes))) };
 }
 
-/** Takes `count` scalars of mixed types, so that most arrive on the stack, and uses all but the first `unused`. */
-export function manyScalars(count: number, unused = 0): string {
+/** Takes `count` scalars of mixed types, so that most arrive on the stack. */
+function manyScalars(count: number): string {
   const names = Array.from({ length: count }, (_, i) => `a${i}`);
   const types = ['f32', 'f32', 'i32', 'f32', 'f64'];
   const parameters = names.map((name, i) => `${name}: ${types[i % types.length]}`);
   const sumOf = (terms: readonly string[]): string =>
     terms.length === 1
-      ? `f32(${terms[0]})`
+      ? `max(X[n], f32(${terms[0]}))`
       : `(${sumOf(terms.slice(0, terms.length >> 1))} + ${sumOf(terms.slice(terms.length >> 1))})`;
-  return `kernel many(X: f32[N], ${parameters.join(', ')}) -> (Y: f32[N]) {\n  Y[n] = X[n] * ${sumOf(names.slice(unused))}\n}`;
+  return `kernel many(X: f32[N], ${parameters.join(', ')}) -> (Y: f32[N]) {\n  Y[n] = ${sumOf(names)}\n}`;
+}
+
+export const spillingScalars = 40;
+
+/** A kernel that spills, built as if so many more registers had been spilled before its own. */
+export function buildWithFrame(more = { x: 4200, z: 260, p: 0 }): Build {
+  const build = buildSource(manyScalars(spillingScalars));
+  const functions = lowerKernel(build.kernel, build.profile, []).functions.map((tiles) => {
+    const machine = selectFunction(tiles, build.profile);
+    const allocation = allocateRegisters(machine.items, machine.registers);
+    const homes = new Map([...allocation.homes].map(([home, slot]) => [home, slot + more[home.bank]]));
+    return finishFunction(machine, { ...allocation, homes });
+  });
+  return { ...build, functions };
 }
 
 export const kernelNamed = (name: string): string => `kernel ${name}(X: f32[N]) -> (Y: f32[N]) { Y = X + X }`;
