@@ -15,8 +15,6 @@ export interface Environment {
   readSystem(cpu: Cpu, id: number): bigint;
   /** MSR and SYS. For a field of PSTATE, the value is the immediate. */
   writeSystem(cpu: Cpu, id: number, value: bigint): void;
-  /** `hint #0x70` and `hint #0x71`, which enclose a region to be timed. */
-  mark(cpu: Cpu, edge: 'begin' | 'end'): void;
 }
 
 function refuseAccess(): never {
@@ -30,5 +28,4 @@ export const noEnvironment: Environment = {
   },
   readSystem: refuseAccess,
   writeSystem: refuseAccess,
-  mark() {},
 };

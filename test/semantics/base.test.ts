@@ -133,7 +133,6 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
       ...noEnvironment,
       call: note,
       writeSystem: note,
-      mark: note,
       readSystem: (_, id) => BigInt(id),
     };
     run(cpu, { until, fastPaths });
@@ -141,7 +140,7 @@ describe.each([false, 'eager'] as const)('with fastPaths %s', (fastPaths) => {
       [systemId(3, 0, 12, 0, 0), 0xc000n],
       [systemId(0, 3, 4, 0, 6), 2n],
     ];
-    expect(seen).toEqual([['begin'], ['svc', 5], ...writes, ['end']]);
+    expect(seen).toEqual([['svc', 5], ...writes]);
   });
 });
 

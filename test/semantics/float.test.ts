@@ -1,7 +1,7 @@
 /** Floating-point instructions at their edges. Results are worked from the architecture's rules; spellings are LLVM's. */
 import { describe, expect, test } from 'vitest';
 import { FPCR, FPSR } from '../../emulator/float/index.js';
-import { machine, respell } from './predicate-support.js';
+import { machine, respell } from './support.js';
 
 /** z0, z1 and so on hold these f32 lanes, and p0 is active in the middle two of four. */
 function withSingles(registers: number[][], options = {}) {

@@ -1,8 +1,7 @@
 /** Integer instructions at their edges. Results are worked from the architecture's rules; spellings are LLVM's. */
 import { expect, test } from 'vitest';
 import { parseInstruction } from '../../isa/parse.js';
-import { outcome } from './integer-support.js';
-import { machine, respell } from './predicate-support.js';
+import { machine, outcome, respell } from './support.js';
 
 test.each([
   ['sqadd z0.b, z0.b, #200', [[-128, 0]], [72, 127]],

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { ffr } from '../../emulator/layout.js';
 import { permissions } from '../../emulator/memory.js';
 import { Trap } from '../../emulator/trap.js';
-import { range, zaMachine } from './za-support.js';
+import { range, zaMachine } from './support.js';
 
 /** Two pages with nothing on either side. Each byte holds the low byte of its address. */
 const [start, middle, end] = [0x10000, 0x11000, 0x12000];

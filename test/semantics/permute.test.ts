@@ -1,6 +1,6 @@
 /** Permutations at their edges. Results are worked from the architecture's rules; spellings are LLVM's. */
 import { expect, test } from 'vitest';
-import { machine, respell } from './predicate-support.js';
+import { machine, respell } from './support.js';
 
 /** The words of z0 to z3 count from 0 to 15, p0 has the middle two, and p1 none. */
 function numbered(options = {}) {

@@ -1,6 +1,6 @@
 /** Predicate instructions at their edges. Results are worked from the architecture's rules; spellings are LLVM's. */
 import { expect, test } from 'vitest';
-import { machine, respell } from './predicate-support.js';
+import { machine, respell } from './support.js';
 
 test.each([
   ['pow2', 8n],

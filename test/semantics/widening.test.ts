@@ -1,7 +1,6 @@
 /** Widening, narrowing and complex integer instructions. Results are worked from the architecture's rules. */
 import { expect, test } from 'vitest';
-import { outcome } from './integer-support.js';
-import { machine, respell } from './predicate-support.js';
+import { machine, outcome, respell } from './support.js';
 
 test.each([
   ['ssubltb z0.h, z1.b, z2.b', [[0], [1, -128], [127, 2]], [-255]],

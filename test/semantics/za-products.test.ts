@@ -1,7 +1,7 @@
 /** Products into ZA at a vector length of 128 bits. Every expected value is worked out from the definitions. */
 import { describe, expect, test } from 'vitest';
 import { FPCR } from '../../emulator/float/index.js';
-import { range, zaMachine } from './za-support.js';
+import { range, zaMachine } from './support.js';
 
 const words = (...values: number[]) => Uint32Array.from(values);
 const halves = (...values: number[]) => Uint16Array.from(values);

@@ -1,7 +1,6 @@
 /** Array vectors, tiles and slices are views of the same bytes. */
 import { describe, expect, test } from 'vitest';
-import { respell } from './predicate-support.js';
-import { range, zaMachine } from './za-support.js';
+import { range, respell, zaMachine } from './support.js';
 
 /** ZA is 16 by 16 bytes, and byte `c` of array vector `v` holds 0xvc. */
 function numbered() {

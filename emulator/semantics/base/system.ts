@@ -96,10 +96,7 @@ export const system: readonly Implementation[] = [
   }),
 
   // Pointer authentication and branch targets are not implemented, so their hints do nothing.
-  implement(operations.hint, (cpu, { imm }) => {
-    const edge = operations.regionMarkers[imm];
-    if (edge) cpu.environment.mark(cpu, edge);
-  }),
+  implement(operations.hint, () => {}),
 
   implement(operations.switchMode, (cpu, { which, isOn }) => setModes(cpu, which, 3 * isOn)),
 

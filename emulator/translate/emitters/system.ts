@@ -1,5 +1,5 @@
 /** The system instructions that hot loops have: hints, DC ZVA, and reads of the thread pointer and of FPCR. */
-import { hint, readSystem, regionMarkers, writeSystem } from '../../../isa/forms/base/operations.js';
+import { hint, readSystem, writeSystem } from '../../../isa/forms/base/operations.js';
 import { cacheOperations, systemRegisters } from '../../../isa/forms/base/system-names.js';
 import { layout } from '../../layout.js';
 import { blockBytes } from '../../semantics/base/system.js';
@@ -12,7 +12,7 @@ function zeroBlock(e: Emitter, rt: number): void {
 }
 
 export const system: readonly Emission[] = [
-  emit(hint, (_, { imm }) => !regionMarkers[imm]),
+  emit(hint, () => true),
   emit(
     readSystem,
     (e, { id, rt }) => id === systemRegisters.get('TPIDR_EL0') && e.setX(rt, e.load(0, layout.threadPointer, 64)),
