@@ -1,5 +1,5 @@
 /** Errors in a user's program, and how they are shown. */
-import type { Span } from './source.js';
+import type { Source, Span } from './source.js';
 
 export interface Diagnostic {
   readonly message: string;
@@ -66,13 +66,27 @@ export class ErrorLog {
   }
 }
 
+const knownLineStarts = new WeakMap<Source, readonly number[]>();
+
+function lineStartsOf(source: Source): readonly number[] {
+  const starts = knownLineStarts.get(source) ?? [
+    source.text.startsWith('\uFEFF') ? 1 : 0,
+    ...Array.from(source.text.matchAll(/\r\n|\r|\n/g), (ending) => ending.index + ending[0].length),
+  ];
+  knownLineStarts.set(source, starts);
+  return starts;
+}
+
 /** Where a span starts. Both count from 1, and a byte-order mark takes no column. */
 export function locate({ source, start }: Span): { line: number; column: number } {
-  const lines = source.text
-    .slice(0, start)
-    .replace(/^\uFEFF/, '')
-    .split(/\r\n|\r|\n/);
-  return { line: lines.length, column: lines[lines.length - 1].length + 1 };
+  const starts = lineStartsOf(source);
+  let [first, last] = [0, starts.length - 1];
+  while (first < last) {
+    const middle = (first + last + 1) >> 1;
+    if (starts[middle] <= start) first = middle;
+    else last = middle - 1;
+  }
+  return { line: first + 1, column: Math.max(start - starts[first], 0) + 1 };
 }
 
 function render({ message, span, hint }: Diagnostic): string {

@@ -1,6 +1,6 @@
 /**
  * The invariants of machine IR. A failure here is a fault of the compiler, never of the user.
- * - Every jump has its label. (That no register is read before it is written shows when liveness is computed.)
+ * - Every jump has exactly one label. (That no register is read before it is written shows when liveness is computed.)
  * - Operands that a row ties together are the same registers.
  * - Every instruction exists on the target, and is legal in the mode that it runs in.
  */
@@ -27,7 +27,12 @@ function problemIn(
 
 export function verifyMachine({ signature, items, usesStreaming }: MachineFunction, profile: Profile): void {
   const broken = (problem: string): Error => new Error(`machine IR of ${signature.symbol}: ${problem}`);
-  const labels = new Set(items.flatMap((item) => (item.kind === 'label' ? item.name : [])));
+  const labels = new Set<string>();
+  for (const item of items) {
+    if (item.kind !== 'label') continue;
+    if (labels.has(item.name)) throw broken(`the label ${item.name} stands twice`);
+    labels.add(item.name);
+  }
   for (const item of items) {
     if (item.kind !== 'instruction') continue;
     const problem =

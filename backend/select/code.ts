@@ -48,8 +48,9 @@ export class Code {
     return this.registers.create(bank);
   }
 
+  /** The number makes it unique, so it must not run into digits before it. */
   createLabel(purpose: string): string {
-    return `${purpose}${++this.labelCount}`;
+    return `${purpose.replace(/\d$/, '$&_')}${++this.labelCount}`;
   }
 
   add(items: readonly Item[]): void {

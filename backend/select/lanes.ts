@@ -185,8 +185,8 @@ export const laneRules: Rules<
   },
   constant({ code, values }, { bits, pattern, results }) {
     const target = written(z(values.define(results[0]), bits));
-    const float = floatImmediates.find((value) => value === floatOfPattern(bits, pattern));
-    if (float !== undefined) code.emit('fmov', target, `#${float.toFixed(8)}`);
+    const float = floatOfPattern(bits, pattern);
+    if (float !== undefined && floatImmediates.includes(float)) code.emit('fmov', target, `#${float.toFixed(8)}`);
     else if (!code.tryEmit('mov', target, immediate(BigInt.asIntN(bits, pattern))))
       code.emit('mov', target, general(loadConstant(code, pattern), bits));
   },
