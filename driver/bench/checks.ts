@@ -4,8 +4,8 @@ import { defaultSeed, type Failure } from '../verification/index.js';
 import { Trials } from '../verification/trials.js';
 import { type Study, uniformShape, type Variant } from './study.js';
 
-/** In operations, for a shape that has the choice. */
-const budget = 2 ** 21;
+/** In operations, for a shape that has the choice. Large fixed sizes raise it, to leave room for several tiles. */
+const leastBudget = 2 ** 21;
 /** A block that a call is far too small to reach is the same as none. */
 const largestBlock = 2 ** 14;
 
@@ -24,6 +24,7 @@ function pastBlocks({ products }: Study, { schedule }: Variant, tile: number): S
 export function checkShapes(study: Study, variants: readonly Variant[]): Sizes[] {
   const { kernel, svl, products } = study;
   const tile = svl / 32;
+  const budget = Math.max(leastBudget, 2 * tile * workOf(kernel, uniformShape(kernel, 3)));
   const axes = new Set(products.flatMap((product) => product.axes.map(({ extent }) => extent)));
   const [tiled, others] = [true, false].map((wanted) => kernel.dimensions.filter((name) => axes.has(name) === wanted));
   /** Grows the dimensions that are not given, each to the first size that stays in the budget. */
@@ -43,7 +44,7 @@ export function checkShapes(study: Study, variants: readonly Variant[]): Sizes[]
     ...tiled.flatMap((name) => [1, tile - 1].map((size) => around({ [name]: size }, ragged.slice(1)))),
     around(deep, ragged.slice(2)),
     ...blocks.filter((sizes) => Object.keys(sizes).length > 0).map((sizes) => around(sizes, ragged.slice(2))),
-    ...study.shapes.filter((shape) => workOf(kernel, shape) <= budget).slice(-2),
+    ...study.shapes.filter((shape) => workOf(kernel, shape) <= leastBudget).slice(-2),
   ];
   return [...new Map(shapes.map((shape) => [formatSizes(shape), shape])).values()];
 }

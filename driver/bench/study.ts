@@ -84,7 +84,7 @@ export class Study {
   readonly setting: Setting;
 
   constructor(
-    readonly source: string,
+    private readonly source: string,
     private readonly options: StudyOptions,
   ) {
     this.kernel = onlyKernelOf(source, options);
@@ -108,14 +108,25 @@ export class Study {
     return variantOf(buildOf({ ...this.kernel, name, schedule }, { cpu: this.options.cpu }));
   }
 
-  /** Only the compiler knows which schedules are legal. */
   buildIfLegal(schedule: Schedule): Variant | undefined {
-    try {
-      return this.build(schedule);
-    } catch (error) {
-      if (error instanceof CompileError) return undefined;
-      throw error;
-    }
+    return ifLegal(() => this.build(schedule));
+  }
+
+  /** Whether a schedule could stand in the source, which is also compiled without the sizes of `define`. */
+  suitsSource(schedule: Schedule): boolean {
+    const { define, cpu } = this.options;
+    const general = define && ifLegal(() => onlyKernelOf(this.source, { kernel: this.kernel.name }));
+    return !general || ifLegal(() => buildOf({ ...general, schedule }, { cpu })) !== undefined;
+  }
+}
+
+/** Only the compiler knows what is legal. */
+function ifLegal<Result>(compile: () => Result): Result | undefined {
+  try {
+    return compile();
+  } catch (error) {
+    if (error instanceof CompileError) return undefined;
+    throw error;
   }
 }
 

@@ -2,9 +2,9 @@
 import { checkVariants } from '../bench/checks.js';
 import { type Modelled, operationsOf, withRates } from '../bench/rates.js';
 import { formatSchedule, parseSchedule } from '../bench/schedules.js';
-import { type Setting, Study, type StudyOptions } from '../bench/study.js';
+import { type Setting, Study, type StudyOptions, uniformShape } from '../bench/study.js';
 import { InputError } from '../errors.js';
-import type { Sizes } from '../sizes.js';
+import { type Sizes, workOf } from '../sizes.js';
 import { type Failure, verifyImages } from '../verification/index.js';
 import { withSchedule } from './rewrite.js';
 import { Search, type Trial } from './search.js';
@@ -49,13 +49,16 @@ export interface Tuning extends Setting {
 export const defaultBudget = 40;
 /** After this many, the fault is unlikely to be the schedule's. */
 const mostRejections = 3;
+const mostFixedWork = 2 ** 18;
 
 /** Lets a signal or a message through. */
 const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
-/** Past the checks of `bench`, which reach its blocks, it gets those of `verify` at every vector length. */
-const failureOf = (study: Study, { variant }: Trial): Failure | undefined =>
-  checkVariants(study, [variant])[0] ?? verifyImages([variant.image]).failure;
+/** Past the checks of `bench`, it gets those of `verify` at every vector length, unless its fixed sizes are large. */
+function failureOf(study: Study, { variant }: Trial): Failure | undefined {
+  const isSmall = workOf(study.kernel, uniformShape(study.kernel, 1)) <= mostFixedWork;
+  return checkVariants(study, [variant])[0] ?? (isSmall ? verifyImages([variant.image]).failure : undefined);
+}
 
 function pickWinner(
   study: Study,

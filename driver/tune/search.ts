@@ -105,7 +105,7 @@ export class Search {
     this.seen.add(key);
     const variant = this.study.buildIfLegal(schedule);
     yield;
-    if (!variant) return;
+    if (!variant || (this.start && !this.study.suitsSource(schedule))) return;
     if (!this.reportsByCode.has(variant.code)) this.reportsByCode.set(variant.code, yield* this.model(variant));
     const reports = this.reportsByCode.get(variant.code);
     if (!reports) return;

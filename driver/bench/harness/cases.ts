@@ -3,6 +3,7 @@ import { type Parameter, signaturesOf } from '../../../compiler/interface.js';
 import type { Kernel, TensorDeclaration } from '../../../dsl/program.js';
 import { type Expectation, evaluate } from '../../../dsl/reference/index.js';
 import { byteLength, bytesOf, elementCount, tensorOf } from '../../../dsl/tensor.js';
+import { checkBytes } from '../../limits.js';
 import { Random } from '../../random.js';
 import { type Sizes, shapeOf } from '../../sizes.js';
 import { drawInputs } from '../../verification/data.js';
@@ -11,6 +12,9 @@ import { operationsOf } from '../rates.js';
 import { denseStride } from '../time-call.js';
 
 const wordsPerLine = 6;
+/** Inputs repeat after a prime number of words, which keeps the program small and is no stride of any kernel. */
+const period = 8 * 4099;
+const mostBytes = 2 ** 26;
 
 /** All that gets here is printable ASCII, for which C quotes as JSON does. */
 export const cString = (text: string): string => JSON.stringify(text);
@@ -28,6 +32,7 @@ export function numbersOf(kernel: Kernel): Parameter[] {
 export class Cases {
   /** The arrays that the tables refer to. */
   readonly definitions: string[] = [];
+  private bytes = 0;
 
   constructor(private readonly kernel: Kernel) {}
 
@@ -38,10 +43,13 @@ export class Cases {
     const recipe = findRecipe(kernel, random);
     return shapes.map((shape) => {
       const inputs = drawInputs(kernel, shape, recipe, 'ordinary', random);
+      for (const bytes of [...inputs.values()].map(bytesOf)) {
+        for (let at = period; at < bytes.length; at += period) bytes.copyWithin(at, 0, period);
+      }
       const expected = evaluate(kernel, shape, inputs);
       return this.row(shape, (name) => {
         const [input, output] = [inputs.get(name), expected.get(name)];
-        return { ...(input && { data: bytesOf(input) }), ...(output && boundsOf(output)) };
+        return { ...(input && { data: bytesOf(input).subarray(0, period) }), ...(output && boundsOf(output)) };
       });
     });
   }
@@ -58,13 +66,16 @@ export class Cases {
     const tensors = tensorsOf(kernel).map((tensor) => {
       const arrays = Object.entries(arraysOf(tensor.name)).filter(([, bytes]) => bytes.length > 0);
       const members = arrays.map(([member, bytes]) => `, .${member} = ${this.define(bytes)}`);
-      return `{.bytes = ${byteLength(tensor.type, shapeOf(tensor, shape))}${members.join('')}}`;
+      const length = byteLength(tensor.type, shapeOf(tensor, shape));
+      return `{.bytes = ${length}, .period = ${Math.min(length, period)}${members.join('')}}`;
     });
     const head = `${cString(JSON.stringify(shape))}, ${operationsOf(kernel, shape)}.0, {${numbers.join(', ') || 0}}`;
     return `{${head},\n   {${tensors.join(',\n    ')}}}`;
   }
 
   private define(bytes: Uint8Array): string {
+    this.bytes += bytes.length;
+    checkBytes("the data for the harness's checks", this.bytes, mostBytes);
     const words = new BigUint64Array(Math.ceil(bytes.length / 8));
     new Uint8Array(words.buffer).set(bytes);
     const name = `data${this.definitions.length}`;

@@ -16,8 +16,8 @@ export const opening = `#if !defined(__APPLE__) && !defined(_POSIX_C_SOURCE)
 export const types = `// A float type has the bits of its infinity here, and an integer type 0.
 typedef struct { const char *name; int bytes, is_signed; uint64_t infinity; } tensor_type;
 
-// One tensor of one call. An input has data; an output that is checked has the range of each element.
-typedef struct { size_t bytes; const void *data, *low, *high, *may_be_nan; } tensor_case;`;
+// One tensor of one call. An input's data repeats after 'period' bytes. An output that is checked has the range of each element.
+typedef struct { size_t bytes, period; const void *data, *low, *high, *may_be_nan; } tensor_case;`;
 
 export const program = String.raw`#define COUNT(array) (sizeof(array) / sizeof *(array))
 enum { ALIGNMENT = 128, JUNK = 0x7f, LEAST_BATCHES = 3, MOST_BATCHES = 101 };
@@ -40,8 +40,8 @@ static buffers prepare(const candidate *c, const call_case *shape, const call_ca
     const tensor_case *source = &from->tensors[t];
     const size_t bytes = shape->tensors[t].bytes;
     b.tensors[t] = allocate(bytes);
-    for (size_t at = 0; source->data && at < bytes; at += source->bytes)
-      memcpy((char *)b.tensors[t] + at, source->data, bytes - at < source->bytes ? bytes - at : source->bytes);
+    for (size_t at = 0; source->data && at < bytes; at += source->period)
+      memcpy((char *)b.tensors[t] + at, source->data, bytes - at < source->period ? bytes - at : source->period);
   }
   b.packed = allocate(use_packed_size(c, shape->numbers));
   b.workspace = allocate(use_workspace_size(c, shape->numbers));
