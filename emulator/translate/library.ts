@@ -4,10 +4,12 @@
  */
 import type { Cpu } from '../cpu.js';
 import type { Probe } from '../probe.js';
+import type { Decoded } from '../step.js';
 import type { Range } from '../watch.js';
 import { compileRegion } from './compile.js';
 import { type Region, wordAt } from './region.js';
 import type { Routine } from './routine.js';
+import { type DirectCall, directCallOf } from './scalable/direct.js';
 
 export interface Translation {
   readonly region: Region;
@@ -43,6 +45,8 @@ export class Library {
   /** Different programs may have had code at one address. The latest comes first. */
   private readonly byEntry = new Map<number, Translation[]>();
 
+  private readonly directCalls = new Map<Decoded, DirectCall | undefined>();
+
   /** `id` is not 0. */
   constructor(readonly id: number) {}
 
@@ -58,6 +62,12 @@ export class Library {
       this.byEntry.set(entry, [translation, ...(this.byEntry.get(entry) ?? [])].slice(0, variantLimit));
     }
     return translation;
+  }
+
+  directCall(cpu: Cpu, decoded: Decoded): DirectCall | undefined {
+    if (this.directCalls.size > addressLimit) this.directCalls.clear();
+    if (!this.directCalls.has(decoded)) this.directCalls.set(decoded, directCallOf(cpu, decoded));
+    return this.directCalls.get(decoded);
   }
 
   heatAt(cpu: Cpu, address: number): number {

@@ -1,7 +1,7 @@
 /** Runs one Cpu: cold code on the exact path, and hot code as translations, which it drops when their code changes. */
 import type { Cpu } from '../cpu.js';
 import { type Probe, stepPast } from '../probe.js';
-import { type Decoded, step } from '../step.js';
+import { type Decoded, decodeWord, step } from '../step.js';
 import { exactPath, handedOver, probeCall } from './compile.js';
 import { cacheLink, clearLinks, dispatcher, type Link, linkLimit } from './jumps.js';
 import { type Library, libraryFor, modeOf, type Translation } from './library.js';
@@ -15,9 +15,16 @@ const mostFuel = 100_000;
 /** A block is translated once it has run this often, or fewer times if its instructions are slow to interpret. */
 const hot = 128;
 
-function extraHeatOf({ form: { row } }: Decoded): number {
-  if (row.mode === 'any' || row.mode === 'fp') return 0;
-  return row.mode === 'streaming+za' ? 16 : 4;
+/** In streaming code, where kernels have many variants for edges, a block joins a hot one's region only from here on. */
+const warm = 8;
+/** Those blocks are also long, and repay a module sooner: each instruction adds a little heat, up to this much. */
+const mostLengthHeat = 8;
+
+const isVector = ({ form: { row } }: Decoded): boolean => row.mode !== 'any' && row.mode !== 'fp';
+
+function extraHeatOf(decoded: Decoded): number {
+  if (!isVector(decoded)) return 0;
+  return decoded.form.row.mode === 'streaming+za' ? 16 : 4;
 }
 
 /** The links of one mode. */
@@ -82,14 +89,33 @@ class Translator {
   private interpretBlock({ until, end }: Bounds): void {
     const { cpu } = this;
     const start = cpu.pc;
-    let decoded = stepPast(cpu, this.probe);
-    const { word } = decoded;
-    let heat = 1 + extraHeatOf(decoded);
-    while (!flowOf(decoded) && cpu.pc !== until && cpu.executed < end && !cpu.stopRequested) {
-      decoded = stepPast(cpu, this.probe);
-      heat += extraHeatOf(decoded);
-    }
+    let word: number | undefined;
+    let heat = 1;
+    let decoded: Decoded;
+    do {
+      const direct =
+        cpu.isStreaming && !this.probe && end - cpu.executed > regionLimit ? this.callDirectly() : undefined;
+      decoded = direct ?? stepPast(cpu, this.probe);
+      word ??= decoded.word;
+      if (!direct) heat += extraHeatOf(decoded);
+      if (cpu.isStreaming && heat < mostLengthHeat) heat += 1 / 4;
+    } while (!flowOf(decoded) && cpu.pc !== until && cpu.executed < end && !cpu.stopRequested);
     this.context.library.warm(start, word, heat);
+  }
+
+  /** Gives the instruction at the PC if routines have carried it out. */
+  private callDirectly(): Decoded | undefined {
+    const { cpu } = this;
+    const word = wordAt(cpu, cpu.pc);
+    const decoded = word === undefined ? undefined : decodeWord(word);
+    if (!decoded || !isVector(decoded) || this.context.mode !== modeOf(cpu)) return undefined;
+    const call = this.context.library.directCall(cpu, decoded);
+    if (!call) return undefined;
+    this.updateSpans();
+    if (!call(cpu.store, this.instantiated())) return undefined;
+    cpu.pc += 4;
+    cpu.executed++;
+    return decoded;
   }
 
   private linkHere(bounds: Bounds): Link | undefined {
@@ -115,7 +141,7 @@ class Translator {
     library.cool(cpu.pc, wordAt(cpu, cpu.pc) ?? 0);
     const region = findRegion(cpu, until, (address): History => {
       if (links.has(address) || cpu.memory.watch.overlaps(address, address + 4)) return 'translated';
-      return isEager || library.heatAt(cpu, address) > 0 ? 'seen' : 'unseen';
+      return isEager || library.heatAt(cpu, address) >= (cpu.isStreaming ? warm : 1) ? 'seen' : 'unseen';
     });
     return region.entries.length > 0 ? library.add(cpu, region, this.probe) : undefined;
   }
@@ -132,6 +158,12 @@ class Translator {
     if (this.generation !== undefined) this.generation = -1;
   }
 
+  private updateSpans(): void {
+    const { generation } = this.cpu.memory;
+    if (this.generation !== generation) loadSpans(this.cpu, this.generation !== undefined);
+    this.generation = generation;
+  }
+
   private instantiated(): Instances {
     if (!this.instances) {
       this.instances = new Instances(this.cpu.store.wasm);
@@ -144,8 +176,7 @@ class Translator {
   private enter(link: Link, fuel: number): void {
     const { cpu } = this;
     const { view } = cpu.store;
-    if (this.generation !== cpu.memory.generation) loadSpans(cpu, this.generation !== undefined);
-    this.generation = cpu.memory.generation;
+    this.updateSpans();
     this.executedWhenEmpty = cpu.executed + fuel;
     view.setInt32(scratch.fuel, fuel, true);
     view.setInt32(scratch.mode, this.context.library.id, true);

@@ -30,8 +30,9 @@ import {
 } from './lanewise.js';
 import { isLaneActive } from './masks.js';
 import { isSupported, type Multiplication, multiplierOf } from './multipliers.js';
+import { commitPredicate } from './predicates.js';
 import { bfloatToSingle, halfToSingle, isNaNIn, withDefaultNaNs } from './quiet-float.js';
-import { copy, pick, procedure, readRepeated, repeat, work } from './routines.js';
+import { pick, procedure, readRepeated, repeat } from './routines.js';
 
 const lanesWith = (size: number, value: number): Expression =>
   constantLanes(size, fromNumber(formatOfSize(size), value));
@@ -187,7 +188,7 @@ export const floats: readonly Emission[] = [
     const { size, lane, immediate, imm } = args;
     if (!isScalable(args) || !functionOf(e, args)) return false;
     const constant = immediate === 'float8' ? expandFloatImmediate(imm) : immediate?.[imm];
-    return map(e, { ...lanesOf(args), lane }, ...operandsOf(args, lanesWith(size, constant ?? 0)));
+    return map(e, { ...lanesOf(args), lane }, ...operandsOf(args, fromNumber(formatOfSize(size), constant ?? 0)));
   }),
 
   emit(op.floatMulAddWide, (e, args) => {
@@ -218,7 +219,7 @@ export const floats: readonly Emission[] = [
   emit(op.floatCompareLanes, (e, args) => {
     if (args.size < 32 || !hasDefaultModes(e)) return false;
     compare(e, { ...lanesOf(args), lane: args.lane }, ...operandsOf(args));
-    return copy(e, pOffset(args.pd), work.predicate, e.mode.vectorBytes / 8);
+    return commitPredicate(e, args.pd);
   }),
 
   emit(op.floatReduce, (e, args) => {

@@ -98,7 +98,7 @@ export const integers: readonly Emission[] = [
   emit(op.integerPattern, (e, args) => {
     if (!isScalable(args)) return false;
     const extended = { ...args, sources: [...args.sources, imm] };
-    const pattern = constantLanes(args.size, expansions[args.expansion](args.imm, args.shift));
+    const pattern = expansions[args.expansion](args.imm, args.shift);
     return map(e, { ...arithmeticOf(args, args.size), ...lanesOf(extended) }, ...operandsOf(extended, pattern));
   }),
 

@@ -3,9 +3,9 @@ import type { LaneShape, LaneSource } from '../../../isa/forms/lanes.js';
 import type { LaneArguments } from '../../lanewise.js';
 import { maximumVectorBytes, pOffset, zOffset } from '../../layout.js';
 import type { Emitter } from '../emitter.js';
-import { constantLanes, integersOf, type Join, joinPairs } from '../emitters/lanes.js';
+import { constantLanes, integersOf, type Join, joinPairs, splat } from '../emitters/lanes.js';
 import type { Expression } from '../wasm/expression.js';
-import { i32 } from '../wasm/scalar.js';
+import { i32, i64 } from '../wasm/scalar.js';
 import { i8x16, v128 } from '../wasm/vector.js';
 import { laneBits, laneMask, segmentBits } from './masks.js';
 import { permute } from './permutes.js';
@@ -35,10 +35,10 @@ export const isScalable = ({
 
 export const lanesOf = (args: LaneShape): LaneShape => pick(args, 'size', 'count', 'predication', 'sources', 'result');
 
-/** For a routine: the places of `zd` and `pg`, and then for each source a place, or a segment of the immediate. */
-export function operandsOf(args: LaneArguments, immediate = constantLanes(args.size, args.imm ?? 0)): Place[] {
+/** For a routine: the places of `zd` and `pg`, and then for each source a place, or the immediate as an i64. */
+export function operandsOf(args: LaneArguments, immediate: bigint | number = args.imm): Place[] {
   const sources = args.sources.map(({ from, indexed, size = args.size }) =>
-    from === 'imm' ? immediate : zOffset(args[from]) + (indexed ? (args.index * size) / 8 : 0),
+    from === 'imm' ? i64.const(immediate) : zOffset(args[from]) + (indexed ? (args.index * size) / 8 : 0),
   );
   return [zOffset(args.zd), pOffset(args.pg ?? 0), ...sources];
 }
@@ -63,7 +63,7 @@ function readSource(
   sign = false,
 ): Expression {
   const { from, size: own = size, first = 0, indexed } = source;
-  if (from === 'imm') return place;
+  if (from === 'imm') return e.code.let(splat(size, place));
   const elements = indexed ? readRepeated(e, own, place, at) : read(e, place, at);
   return own === size ? elements : e.code.let(widenPart(elements, own, size, indexed ? 0 : first, sign));
 }

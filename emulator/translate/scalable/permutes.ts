@@ -1,7 +1,6 @@
 /** Moves, selections and rearrangements of Z registers. */
 import * as op from '../../../isa/forms/permute/operations.js';
 import { incrementVector } from '../../../isa/forms/predicate/operations.js';
-import type { Arguments } from '../../../isa/operation.js';
 import { maximumVectorBytes, pOffset, zOffset } from '../../layout.js';
 import { origins } from '../../semantics/permute/shuffles.js';
 import { type Emission, type Emitter, emit } from '../emitter.js';
@@ -128,9 +127,15 @@ function fill(e: Emitter, shape: Governed, zd: Place, predicate: Place, valueAt:
   });
 }
 
-const broadcast = procedure<Governed>('broadcast', (e, shape, zd, predicate, value) =>
-  fill(e, shape, zd, predicate, () => value),
-);
+const broadcast = procedure<Governed>('broadcast', (e, shape, zd, predicate, scalar) => {
+  const value = e.code.let(splat(Math.min(shape.size, 64), scalar));
+  fill(e, shape, zd, predicate, () => value);
+});
+
+export const broadcastElement = procedure<Governed>('broadcast element', (e, shape, zd, predicate, element) => {
+  const value = readRepeated(e, shape.size, element);
+  fill(e, shape, zd, predicate, () => value);
+});
 
 /** Reversing units as large as the lanes is a plain copy. */
 const moveLanes = procedure<Governed & { unit: number }>('move lanes', (e, shape, zd, predicate, zn) =>
@@ -160,22 +165,22 @@ const indices = procedure<number>('indices', (e, size, zd, value, step) =>
 );
 
 const increment = procedure<number>('increment', (e, size, zd, step) =>
-  eachSegment(e, (at) => write(e, zd, at, integersOf(size).add(read(e, zd, at), step))),
+  eachSegment(e, (at) => write(e, zd, at, integersOf(size).add(read(e, zd, at), splat(size, step)))),
 );
-
-function scalarIn(e: Emitter, args: Arguments<op.Scalar, op.ScalarField>): Expression {
-  const { from, size, zn, index, rn } = args;
-  if (from === 'imm') return splat(size, i64.const(args.imm << args.shift));
-  if (from !== 'element') return splat(size, from === 'general' ? e.x(rn) : e.xOrSp(rn));
-  return index < laneCount(e, size) ? readRepeated(e, size, zOffset(zn) + (index * size) / 8) : v128.zero;
-}
 
 const registersFrom = (first: number, count: number): number[] =>
   Array.from({ length: count }, (_, member) => zOffset(first + member));
 
 export const permutes: readonly Emission[] = [
   emit(op.broadcast, (e, args) => {
-    return !args.lanes && broadcast(e, governedOf(args), zOffset(args.zd), pOffset(args.pg ?? 0), scalarIn(e, args));
+    const { from, size, zd, pg = 0, zn, index, rn } = args;
+    if (args.lanes) return false;
+    const places = [zOffset(zd), pOffset(pg)];
+    if (from === 'element' && index < laneCount(e, size))
+      return broadcastElement(e, governedOf(args), ...places, zOffset(zn) + (index * size) / 8);
+    if (from === 'imm' || from === 'element')
+      return broadcast(e, governedOf(args), ...places, e.constant(from === 'imm' ? args.imm << args.shift : 0));
+    return broadcast(e, governedOf(args), ...places, from === 'general' ? e.x(rn) : e.xOrSp(rn));
   }),
   emit(op.copyVector, (e, args) => {
     const { zd, pg = 0, zn, size, lanes } = args;
@@ -195,7 +200,7 @@ export const permutes: readonly Emission[] = [
   emit(incrementVector, (e, args) => {
     if (args.overflow !== 'wrap') return false;
     const step = i64.mul(incrementOf(e, args), args.subtract ? -1 : 1);
-    return increment(e, args.size, zOffset(args.zd), splat(args.size, step));
+    return increment(e, args.size, zOffset(args.zd), step);
   }),
 
   emit(op.interleave, (e, { size, order, part, lanes, zd, zn, zm }) => {

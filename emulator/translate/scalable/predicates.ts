@@ -20,7 +20,7 @@ import {
   writeRun,
   writeWords,
 } from './masks.js';
-import { computation, copy, type Place, pick, procedure, work } from './routines.js';
+import { computation, type Place, pick, procedure, work } from './routines.js';
 
 export const laneCount = ({ mode }: Emitter, size: number): number => (8 * mode.vectorBytes) / size;
 
@@ -82,10 +82,12 @@ const logicFunctions: Readonly<Record<op.Logic, (n: Expression, m: Expression) =
   nand: (n, m) => not(i64.and(n, m)),
 };
 
+export const commitPredicate = (e: Emitter, pd: number): void => writeWords(e, pOffset(pd), wordsOf(e, work.predicate));
+
 /** Sets the flags from the result in `work.predicate`, and only then moves it to `pd`, which may be the mask. */
 export function commitTested(e: Emitter, size: number, pd: number, pg: number): void {
   e.setFlags(testPredicate(e, { size }, work.predicate, pOffset(pg)));
-  copy(e, pOffset(pd), work.predicate, e.mode.vectorBytes / 8);
+  commitPredicate(e, pd);
 }
 
 /** An i64. */

@@ -1,13 +1,13 @@
 /**
  * The shape of all scalable fast paths. An instruction becomes a call, with the places of its registers as operands,
  * of a routine that is compiled once for each mode and shape. So translations stay small, and lane loops get optimised
- * however the program that uses them is laid out.
+ * however the program that uses them is laid out. Cold code calls them too (direct.ts), if operands are integers.
  */
 import { maximumVectorBytes } from '../../layout.js';
-import { Emitter, rankOf } from '../emitter.js';
-import { helper, type Routine } from '../routine.js';
+import { Emitter, type Mode, rankOf } from '../emitter.js';
+import { type Body, helper, type Routine } from '../routine.js';
 import { scratch } from '../scratch.js';
-import type { Local } from '../wasm/code.js';
+import type { Label, Local } from '../wasm/code.js';
 import type { Expression, Operand, ValueType } from '../wasm/expression.js';
 import { i32 } from '../wasm/scalar.js';
 import { v128 } from '../wasm/vector.js';
@@ -23,6 +23,13 @@ function noJump(): never {
   throw new Error('a routine cannot branch');
 }
 
+/** For code that belongs to no one address. */
+export function emitterFor(code: Body, mode: Mode, slowPath: Label): Emitter {
+  const e = new Emitter(code, mode);
+  e.begin({ pc: 0, slowPath, jump: noJump, jumpToValue: noJump });
+  return e;
+}
+
 /** The routine gives what `build` does, or 1 if it falls back. */
 function routineOf<Shape>(name: string, result: ValueType, build: Build<Shape, Operand>): Call<Shape, Routine> {
   return ({ mode }, shape, ...operands) => {
@@ -30,9 +37,7 @@ function routineOf<Shape>(name: string, result: ValueType, build: Build<Shape, O
     let fallsBack = false;
     const routine = helper(JSON.stringify([name, mode, shape]), { parameters, result }, (code, ...locals) => {
       code.block((slowPath) => {
-        const e = new Emitter(code, mode);
-        e.begin({ pc: 0, slowPath, jump: noJump, jumpToValue: noJump });
-        code.return(build(e, shape, ...locals));
+        code.return(build(emitterFor(code, mode, slowPath), shape, ...locals));
         fallsBack = slowPath.isUsed;
       });
       if (fallsBack) code.return(1);

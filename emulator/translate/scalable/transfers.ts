@@ -19,11 +19,11 @@ import {
   laneMask,
   segmentBits,
 } from './masks.js';
+import { broadcastElement } from './permutes.js';
 import { selectedIndex } from './predicates.js';
 import {
   address,
   copy,
-  copyPieces,
   eachSegment,
   type Place,
   pick,
@@ -38,6 +38,7 @@ import {
 import { widenLow } from './segments.js';
 import { moveSlice, slicePlace } from './za-moves.js';
 
+type Directed = Pick<op.Transfer, 'direction'>;
 type Elements = Pick<op.Transfer, 'direction' | 'size' | 'memorySize' | 'signed'>;
 
 interface Shape extends Elements, op.RegisterList {
@@ -45,11 +46,10 @@ interface Shape extends Elements, op.RegisterList {
   readonly bytes: number;
 }
 
-const accessOf = ({ direction }: Pick<op.Transfer, 'direction'>): DataAccess =>
-  direction === 'load' ? 'read' : 'write';
+const accessOf = ({ direction }: Directed): DataAccess => (direction === 'load' ? 'read' : 'write');
 const elementsOf = (args: Elements): Elements => pick(args, 'direction', 'size', 'memorySize', 'signed');
 
-function placeOf(e: Emitter, shape: Elements, slot: Place, start: Expression, length: Expression | number): Expression {
+function placeOf(e: Emitter, shape: Directed, slot: Place, start: Expression, length: Expression | number): Expression {
   return emitLookup(e.code, { slot, address: start, length, access: accessOf(shape) }, (test) => e.fallBack(test));
 }
 
@@ -178,6 +178,12 @@ const repeatElement = procedure<Elements>('repeat element', (e, shape, slot, sta
   eachSegment(e, (at) => write(e, register, at, v128.and(value, laneMask(e, size, predicate, at))));
 });
 
+const transferBytes = procedure<Directed & { bytes: number }>('bytes', (e, shape, slot, start, register) => {
+  const memory = placeOf(e, shape, slot, start, shape.bytes);
+  if (shape.direction === 'load') copy(e, register, memory, shape.bytes);
+  else copy(e, memory, register, shape.bytes);
+});
+
 /** `xm` elements and some bytes past `xn`. */
 function startOf(e: Emitter, { xn, xm, memorySize }: Arguments<Elements, 'xn' | 'xm'>, bytes = 0): Expression {
   const indexed = e.apply('add', e.xOrSp(xn), e.apply('lsl', e.x(xm), rankOf(memorySize)));
@@ -202,8 +208,7 @@ export const transfers: readonly Emission[] = [
     const operands = [slotOf(e.pc, 'read'), startOf(e, args, args.offset), register, pOffset(args.pg)];
     if (args.unit === 'element') return repeatElement(e, elementsOf(args), ...operands);
     transfer(e, { ...elementsOf(args), bytes: 16, count: 1 }, ...operands);
-    const segment = read(e, register);
-    return eachSegment(e, (at) => write(e, register, at, segment), 4);
+    return broadcastElement(e, { size: 128 }, register, 0, register);
   }),
 
   emit(op.transferSlice, (e, args) => {
@@ -229,9 +234,8 @@ export const transfers: readonly Emission[] = [
       },
     };
     const [register, bytes] = places[args.register]();
-    const memory = e.place(e.apply('add', e.xOrSp(args.xn), args.offset * bytes), bytes, accessOf(args));
-    const ends = args.direction === 'load' ? [register, memory] : [memory, register];
-    copyPieces(e, { bytes, count: 1, toStride: 0, fromStride: 0 }, ...ends);
+    const start = e.apply('add', e.xOrSp(args.xn), args.offset * bytes);
+    transferBytes(e, { direction: args.direction, bytes }, slotOf(e.pc, accessOf(args)), start, register);
   }),
 
   emit(op.prefetchVector, () => {}),

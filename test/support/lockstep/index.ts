@@ -20,7 +20,7 @@ export interface Case {
 
 type Agreement = (ours: State, theirs: State) => boolean;
 
-function compare(cases: Iterable<Case>, ways: readonly Way[], agree: Agreement, findings: Findings): void {
+export function compare(cases: Iterable<Case>, ways: readonly Way[], agree: Agreement, findings: Findings): void {
   for (const batch of batchesOf(cases, 8000)) {
     runUnderQemu(batch.map(({ before }) => before)).forEach((theirs, index) => {
       const { text, before } = batch[index];

@@ -9,6 +9,7 @@ import type { Draws } from '../encodings.js';
 import { drawInstructions } from '../forms.js';
 import { Random } from '../random.js';
 import { drawMachine, drawState, predicatesIn, vectorsIn, zaSizeIn } from './draw.js';
+import type { Way } from './emulator.js';
 import { exclusionOf } from './exceptions.js';
 import type { Case } from './index.js';
 import type { State } from './state.js';
@@ -18,13 +19,13 @@ export const scalableForms: readonly Form[] = [...formsIn('sve'), ...formsIn('sm
   (form) => emittersOf(form.row.does.operation).length > 0 && !exclusionOf(form),
 );
 
-export const isFloatForm = ({ row }: Form): boolean => /^(b?f|[su]cvtf)/.test(row.asm);
+export const fusingForms = scalableForms.filter(({ row }) => /^(fmop|b?fn?m(l[as]|ad|sb))/.test(row.asm));
 
 /** As entering streaming mode leaves FPSR. */
 const allFlags = 0x0800009f;
 
 /** Finite values of middling size, and every lane active. */
-export function makeOrdinary(state: State, text: string, random: Random): void {
+function makeOrdinary(state: State, text: string, random: Random): void {
   const fill = (bytes: Buffer, size: number): void => {
     const type = !/^b?f/.test(text) || size === 8 ? 'i' : size === 16 && text.startsWith('bf') ? 'bf' : 'f';
     fillLanes(bytes, `${type}${size}` as LaneType, 'tame', random.word() / 2 ** 32);
@@ -61,8 +62,9 @@ export function* scalableCases(forms: readonly Form[], { draws, seed }: Draws, w
   }
 }
 
-/** A way of running in which every word is translated, for the `run` of some copy of the emulator. */
-export const translatedBy = (run: typeof import('../../../emulator/run.js').run) =>
-  function translated(cpu: Cpu): void {
-    run(cpu, { until: cpu.pc + 4, fastPaths: 'eager' });
-  };
+/** Every word is translated, or else calls its routines as cold code does. `run` is that of some copy of the emulator. */
+export function fastWays(run: typeof import('../../../emulator/run.js').run): Way[] {
+  const direct = (cpu: Cpu): unknown => run(cpu, { until: cpu.pc + 4 });
+  const translated = (cpu: Cpu): unknown => run(cpu, { until: cpu.pc + 4, fastPaths: 'eager' });
+  return [direct, translated];
+}
