@@ -103,7 +103,7 @@ export const matrixRules: Rules<
   writeColumns: (selection, { tile: number, bits, inputs, scalars }) =>
     moveSlices(selection, { tile: number, direction: 'v', bits, first: scalars[0] }, inputs[0], false),
   writeGroup: (selection, op) => intoGroup(selection, 'mov', 64, op),
-  addToGroup: (selection, op) => intoGroup(selection, 'fadd', 32, op),
+  addToGroup: (selection, op) => intoGroup(selection, op.isFloat ? 'fadd' : 'add', 32, op),
   readGroup({ code, values }, { results, scalars }) {
     code.emit(
       'mov',

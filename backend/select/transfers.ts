@@ -34,7 +34,7 @@ export const transferRules: Rules<'load' | 'loadRepeated' | 'store' | 'loadTable
       contiguous(code, op, results.length),
     );
   },
-  loadRepeated({ code, values }, { memoryBits, laneBits, isSigned, results, scalars }) {
+  loadRepeated({ code, values }, { memoryBits, laneBits, isSigned, results, inputs, scalars }) {
     const bytes = memoryBits / 8;
     const isSegment = memoryBits === segmentBits;
     const reach = isSegment ? { least: -8, greatest: 7, indexBytes: laneBits / 8 } : { least: 0, greatest: 63 };
@@ -46,7 +46,12 @@ export const transferRules: Rules<'load' | 'loadRepeated' | 'store' | 'loadTable
     const mnemonic = isSegment
       ? `ld1rq${sizeLetters[laneBits]}`
       : `ld1r${isSigned ? 's' : ''}${sizeLetters[memoryBits]}`;
-    code.emit(mnemonic, written(list(values.defineTuple(results), laneBits)), zeroing(values.governing()), address);
+    code.emit(
+      mnemonic,
+      written(list(values.defineTuple(results), laneBits)),
+      zeroing(values.governing(inputs[0])),
+      address,
+    );
   },
   store({ code, values }, op) {
     const [vectors, mask] = op.inputs;

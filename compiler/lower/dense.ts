@@ -106,12 +106,15 @@ export function denseVectors(
     return loadRun(b, { ...run, isStable: isStable(context, expr) }, count);
   }
   const laneBits = Math.max(bits, laneBitsOf(expr));
-  // Four wide vectors at a time keep few registers busy.
+  // Two groups of wide vectors at a time hide each other's latency, and keep few registers busy.
   const stopover = Math.max(bits, laneBits / 4);
   const { first, end } = windowOf(line);
   const isHalfEmpty =
     count === 1 && laneBits >= 4 * bits && end && b.knowsAtMost(end, first.plus(lanesOf(b.target, 2 * bits)));
-  const parts = inGroups(sequence((count * laneBits) / bits / (isHalfEmpty ? 2 : 1))).flatMap((group) => {
+  const parts = inGroups(
+    sequence((count * laneBits) / bits / (isHalfEmpty ? 2 : 1)),
+    weightOf(expr) <= 24 ? 8 : 4,
+  ).flatMap((group) => {
     const lines = [advanceLine(line, lanesOf(b.target, laneBits).times(group[0]))];
     return evaluateNarrow(context, expr, stopover, { lines, count: group.length, laneBits });
   });

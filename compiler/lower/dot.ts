@@ -1,35 +1,47 @@
 /** Products of few rows, as multi-vector dots: one row at a time, against several panels at once. */
 import { bitsOf } from '../../dsl/types.js';
 
+import { elementsPerWord } from '../matrix-instructions.js';
 import { ceilDiv, min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
-import type { Packing, ProductStage } from '../tensor/ir.js';
+import type { ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
-import { forCount, lowerBlock } from './block.js';
-import { fetcher, forEachStep } from './depth.js';
-import { at, type Context } from './memory.js';
+import type { Value } from '../tile/ir.js';
+import { forCount, lowerBlock, type SumLine } from './block.js';
+import { fetcher, forEachStep, type Step } from './depth.js';
+import { Evaluator } from './evaluate.js';
+import { addressOf, at, type Context } from './memory.js';
 import { lowerPacking, packedAddress } from './pack.js';
 import { allTiles } from './transpose.js';
-import { sequence } from './vectors.js';
+import { maskOf, sequence, type Vectors } from './vectors.js';
 
 const panelVectors = 4;
 /** At the shortest vector length, ZA holds this many groups of four vectors. */
 const panelsAtOnce = 4;
 const segmentBits = 128;
 
-function multiply(
-  context: Context,
-  stage: ProductStage,
-  row: Packing,
-  outer: Positions,
-  firstPanel: Scalar,
-  panels: number,
-): void {
+/** 128 bits of the row, from a word on, in every segment of a vector. */
+function loadSegment(context: Context, { left, depth, instruction }: ProductStage, step: Step, word: Scalar): Value {
+  const { b } = context;
+  const laneBits = bitsOf(instruction.left);
+  const detail = { kind: 'loadRepeated', memoryBits: segmentBits, laneBits, isStable: false } as const;
+  if (left.kind !== 'inPlace') {
+    return b.vector(detail, {
+      scalars: [packedAddress(context, left.packing, { positions: step.positions, vector: scalar(0), word })],
+    });
+  }
+  const first = word.times(elementsPerWord(instruction));
+  const mask = step.words === 1 ? maskOf(b, { first, end: depth.extent }, laneBits) : [];
+  return b.vector(detail, {
+    inputs: [mask],
+    scalars: [addressOf(context, left.element, at(step.positions, depth, first))],
+  });
+}
+
+function multiply(context: Context, stage: ProductStage, outer: Positions, firstPanel: Scalar, panels: number): void {
   const { b } = context;
   const { instruction, column, depth } = stage;
-  const laneBits = bitsOf(instruction.sum);
-  const segmentWords = segmentBits / laneBits;
-  b.add({ kind: 'zero', tiles: allTiles });
+  const segmentWords = segmentBits / bitsOf(instruction.sum);
   forEachStep(context, stage, outer, panels === panelsAtOnce ? stage.schedule.unroll : 1, (step) => {
     const fetchers = sequence(panels).map((panel) =>
       fetcher(context, stage.right, depth, step, {
@@ -38,17 +50,9 @@ function multiply(
         count: panelVectors,
       }),
     );
-    const segments = sequence(Math.ceil(step.words / segmentWords)).map((segment) => {
-      const address = packedAddress(context, row, {
-        positions: step.positions,
-        vector: scalar(0),
-        word: step.word.plus(segment * segmentWords),
-      });
-      return b.vector(
-        { kind: 'loadRepeated', memoryBits: segmentBits, laneBits, isStable: false },
-        { scalars: [address] },
-      );
-    });
+    const segments = sequence(Math.ceil(step.words / segmentWords)).map((segment) =>
+      loadSegment(context, stage, step, step.word.plus(segment * segmentWords)),
+    );
     for (const word of sequence(step.words)) {
       for (const [panel, fetch] of fetchers.entries()) {
         const inputs = [
@@ -61,35 +65,41 @@ function multiply(
   });
 }
 
+function lowerPanels(context: Context, stage: ProductStage, inRow: Positions, first: Scalar, available: Scalar): void {
+  const { b } = context;
+  const { column, start } = stage;
+  const laneBits = bitsOf(stage.instruction.sum);
+  const forEachPanel = (positions: Positions, visit: (line: SumLine, group: Scalar) => void): void =>
+    b.loop({ name: 'panel', end: min(panelsAtOnce, available) }, (panel) => {
+      const read = (): Vectors => b.add({ kind: 'readGroup' }, { scalars: [panel] }, panelVectors);
+      const position = first.plus(panel).times(lanesOf(b.target, laneBits)).times(panelVectors);
+      visit({ read, slot: panel.times(panelVectors), lane: column, positions: at(positions, column, position) }, panel);
+    });
+  lowerBlock(context, stage, inRow, {
+    count: panelVectors,
+    multiply(positions) {
+      if (!start) b.add({ kind: 'zero', tiles: allTiles });
+      else {
+        forEachPanel(positions, (line, group) => {
+          const inputs = [new Evaluator(context, { lines: [line], count: panelVectors, laneBits }).evaluate(start)];
+          b.add({ kind: 'writeGroup' }, { inputs, scalars: [group] });
+        });
+      }
+      forCount(b, available, panelsAtOnce, (panels) => multiply(context, stage, positions, first, panels));
+    },
+    forEachLines: (positions, _, visit) => forEachPanel(positions, (line) => visit([line])),
+  });
+}
+
 export function lowerDots(context: Context, stage: ProductStage, outer: Positions): void {
   const { b } = context;
   const { row, column, left } = stage;
-  if (left.kind !== 'live') throw new Error('dots read a row that is packed on each call');
-  const panelLanes = lanesOf(b.target, bitsOf(stage.instruction.sum)).times(panelVectors);
-  const panelCount = ceilDiv(column.extent, panelLanes);
+  const panelCount = ceilDiv(column.extent, lanesOf(b.target, bitsOf(stage.instruction.sum)).times(panelVectors));
   b.loop({ name: row.name, end: row.extent, turns: 'few' }, (position) => {
     const inRow = at(outer, row, position);
-    lowerPacking(context, left.packing, inRow);
+    if (left.kind === 'live') lowerPacking(context, left.packing, inRow);
     b.loop({ name: column.name, end: panelCount, step: panelsAtOnce, turns: 'few' }, (first) =>
-      lowerBlock(context, stage, inRow, {
-        count: panelVectors,
-        multiply: (positions) =>
-          forCount(b, panelCount.minus(first), panelsAtOnce, (panels) =>
-            multiply(context, stage, left.packing, positions, first, panels),
-          ),
-        forEachLines: (positions, _, visit) =>
-          b.loop({ name: 'panel', end: min(panelsAtOnce, panelCount.minus(first)) }, (panel) => {
-            const read = () => b.add({ kind: 'readGroup' }, { scalars: [panel] }, panelVectors);
-            visit([
-              {
-                read,
-                slot: panel.times(panelVectors),
-                lane: column,
-                positions: at(positions, column, first.plus(panel).times(panelLanes)),
-              },
-            ]);
-          }),
-      }),
+      lowerPanels(context, stage, inRow, first, panelCount.minus(first)),
     );
   });
 }

@@ -2,9 +2,11 @@
 import type { Signature } from '../interface.js';
 import { describeStage } from '../plan/explain.js';
 import type { Placement } from '../plan/placement.js';
+import type { Scalar } from '../scalar.js';
 import type { Target } from '../target.js';
 import { dependsOn, partition } from '../tensor/expression.js';
 import type { Plan, ProductStage, Stage } from '../tensor/ir.js';
+import type { Positions } from '../tensor/layout.js';
 import { buffersWrittenBy } from '../tensor/stages.js';
 import { Builder } from '../tile/builder.js';
 import type { TileFunction } from '../tile/ir.js';
@@ -46,24 +48,35 @@ function lowerProduct(context: Context, stage: ProductStage): void {
   );
 }
 
-function lowerStages(b: Builder, placement: Placement, stages: readonly Stage[]): void {
+/** However large its other dimensions are, an empty tensor takes no time. */
+function unlessEmpty(b: Builder, [extent, ...others]: readonly Scalar[], build: () => void): void {
+  if (extent) b.branch(0, extent, () => unlessEmpty(b, others, build));
+  else build();
+}
+
+function lowerStages(b: Builder, placement: Placement, stages: readonly Stage[], fixed: Positions): void {
   for (const stage of stages) {
+    if (stage.kind === 'repeat') {
+      forEachPosition(b, [stage.index], fixed, (inner) => lowerStages(b, placement, stage.body, inner), 'few');
+      continue;
+    }
     if (stage.kind === 'choice') {
       b.branch(
         stage.limit,
         stage.extent,
-        () => lowerStages(b, placement, stage.pastLimit),
-        () => lowerStages(b, placement, stage.upToLimit),
+        () => lowerStages(b, placement, stage.pastLimit, fixed),
+        () => lowerStages(b, placement, stage.upToLimit, fixed),
       );
       continue;
     }
-    const context = { b, placement, written: new Set(buffersWrittenBy(stage)) };
-    b.section(describeStage(stage), () => {
+    const context = { b, placement, fixed, written: new Set(buffersWrittenBy(stage)) };
+    const lower = (): void => {
       if (stage.kind === 'map') lowerMap(context, stage);
       else if (stage.kind === 'reduce') lowerReduce(context, stage);
       else if (stage.kind === 'pack') lowerPacking(context, stage.packing, new Map());
       else lowerProduct(context, stage);
-    });
+    };
+    b.section(describeStage(stage), () => unlessEmpty(b, 'target' in stage ? stage.target.buffer.shape : [], lower));
   }
 }
 
@@ -71,7 +84,8 @@ export function lowerFunction(signature: Signature, plan: Plan, placement: Place
   const b = new Builder(target);
   const { role } = signature;
   const body = b.collect(() => {
-    if (role === 'pack' || role === 'call') lowerStages(b, placement, plan[role]);
+    if (role === 'pack' || role === 'call')
+      unlessEmpty(b, role === 'call' ? plan.extents : [], () => lowerStages(b, placement, plan[role], new Map()));
     else
       b.add(
         { kind: 'return' },

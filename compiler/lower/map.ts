@@ -1,6 +1,6 @@
 /** Elementwise stages, as predicated vector loops. */
 import { laneBitsOf } from '../plan/roles.js';
-import { min } from '../scalar.js';
+import { min, roundDown, type Scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Index, MapStage } from '../tensor/ir.js';
 import { storePatch, vectorsFor, weightOf } from './dense.js';
@@ -53,9 +53,23 @@ export function lowerMap(context: Context, stage: MapStage): void {
     lowerTransposing(context, stage, lane, count);
     return;
   }
-  forEachPosition(b, indices.slice(0, -1), new Map(), (outer) =>
-    b.loop({ name: lane.name, end: lane.extent, step: lanesOf(b.target, laneBits).times(count) }, (first) =>
-      storePatch(context, target, value, { lines: [{ lane, positions: at(outer, lane, first) }], count, laneBits }),
-    ),
-  );
+  const lanes = lanesOf(b.target, laneBits);
+  const step = lanes.times(count);
+  forEachPosition(b, indices.slice(0, -1), new Map(), (outer) => {
+    const take =
+      (vectors: number, isFull: boolean) =>
+      (first: Scalar): void =>
+        storePatch(context, target, value, {
+          lines: [{ lane, isFull, positions: at(outer, lane, first) }],
+          count: vectors,
+          laneBits,
+        });
+    if (count === 1 || weightOf(value) === 1) b.loop({ name: lane.name, end: lane.extent, step }, take(count, false));
+    else {
+      // Work on empty lanes takes as long as any other, so the end of a row goes a vector at a time.
+      const whole = roundDown(lane.extent, step);
+      b.loop({ name: lane.name, end: whole, step }, take(count, true));
+      b.loop({ name: lane.name, start: whole, end: lane.extent, step: lanes, turns: 'few' }, take(1, false));
+    }
+  });
 }

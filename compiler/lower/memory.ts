@@ -30,6 +30,8 @@ export interface Context {
   readonly b: Builder;
   readonly placement: Placement;
   readonly written: ReadonlySet<Buffer>;
+  /** Of the indices that loops around the stage have fixed. */
+  readonly fixed: Positions;
 }
 
 export interface Run {
@@ -80,12 +82,12 @@ export const positionOf = (positions: Positions, index: Index): Scalar => positi
 
 /** The start of an element's row, and its place in that row. */
 function locate(
-  { placement }: Context,
+  { placement, fixed }: Context,
   { buffer, subscripts }: Element,
   positions: Positions,
 ): { row: Scalar; place: Scalar } {
   const places = subscripts.map((subscript) =>
-    typeof subscript === 'number' ? scalar(subscript) : positionOf(positions, subscript),
+    typeof subscript === 'number' ? scalar(subscript) : positionOf(subscript.isFixed ? fixed : positions, subscript),
   );
   const place = places.pop() ?? scalar(0);
   return {

@@ -1,16 +1,13 @@
 /** Products as outer products: cache blocks, strips of columns, and at each edge the arrangement of tiles that fits it. */
 import { bitsOf } from '../../dsl/types.js';
-import { ceilDiv, div, min, mod, roundDown, type Scalar, scalar, surelyAtMost } from '../scalar.js';
+import { ceilDiv, div, min, mod, pick, roundDown, type Scalar, scalar, surelyAtMost } from '../scalar.js';
 import type { Arrangement } from '../schedule.js';
 import { lanesOf } from '../target.js';
 import type { ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import type { Context } from './memory.js';
 import { lowerPacking } from './pack.js';
-import { RowBlock } from './tiles.js';
-
-/** Enough to hide an outer product's latency. */
-const tilesInFlight = 4;
+import { RowBlock, tilesInFlight } from './tiles.js';
 
 /** In tiles. Rows count from the start of the cache block, and columns from the start of the matrix. */
 interface Span {
@@ -34,8 +31,16 @@ function cover(block: RowBlock, rows: Span, columns: Span, tiles: Arrangement): 
   };
   const lower = (top: Scalar, left: Scalar): void => {
     const place = { top, left, tiles, unroll: schedule.unroll };
-    if (schedule.overlaps) block.lowerOverlapped(place, whole);
-    else block.lower(place, scalar(height));
+    if (!schedule.overlaps) {
+      block.lower(place, scalar(height));
+      return;
+    }
+    const [above, below] = [top.minus(rows.first), whole.minus(top).minus(1)];
+    block.lowerOverlapped(place, {
+      previous: { ...place, top: pick(above, top, whole).minus(1), left: pick(above, left, left.minus(width)) },
+      before: above.plus(left).minus(columns.first),
+      after: below.plus(roundDown(columns.end, width)).minus(left).minus(width),
+    });
   };
   if (schedule.outermost === 'row') rowLoop(height, (top) => columnLoop((left) => lower(top, left)));
   else columnLoop((left) => rowLoop(height, (top) => lower(top, left)));

@@ -52,7 +52,7 @@ export function lowerScaledBlocks(
     multiply(positions);
     forEachFour((first, tile) => {
       const scalars = [first.plus(tile)];
-      if (scales.hasSmallSums) b.add({ kind: 'addToGroup' }, { inputs: [four(-bias)], scalars });
+      if (scales.hasSmallSums) b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [four(-bias)], scalars });
       const read = readGroup(scalars[0]);
       const sums =
         scales.hasSmallSums || isFloat(stage.instruction.sum) ? read : convertLanes(b, 'fromInteger', bits, bits, read);

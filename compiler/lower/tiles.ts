@@ -1,9 +1,9 @@
 /** One arrangement of tiles at work: its outer products, and its rows on their way to the epilogue. */
 import { bitsOf, isFloat } from '../../dsl/types.js';
 import { instructionWith } from '../matrix-instructions.js';
-import { div, min, type Scalar, scalar } from '../scalar.js';
+import { div, min, pick, type Scalar, scalar } from '../scalar.js';
 import type { Arrangement } from '../schedule.js';
-import { lanesOf } from '../target.js';
+import { hasSme2, lanesOf } from '../target.js';
 import type { Expr, ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import { finishLines, forCount, lowerBlock, type SumLine, scratchRun } from './block.js';
@@ -16,6 +16,9 @@ import { lowerScaledBlocks } from './scales.js';
 import { allTiles, arrayVector, columnsAtOnce } from './transpose.js';
 import { constant, sequence, type Vectors } from './vectors.js';
 
+/** Enough to hide an outer product's latency. */
+export const tilesInFlight = 4;
+
 /** `top` and `left` count tiles: from the start of the cache block, and from the start of the matrix. */
 export interface TilePlace {
   readonly top: Scalar;
@@ -24,11 +27,18 @@ export interface TilePlace {
   readonly unroll: number;
 }
 
-/** The vectors that one turn of an epilogue's loop takes. */
-const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 6 ? 8 : weightOf(work) <= 40 ? 4 : 2);
+/** The vectors that one turn of an epilogue's loop takes. Two groups hide each other's latency, while registers last. */
+const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 24 ? 8 : weightOf(work) <= 60 ? 4 : 2);
 
-/** With fewer turns of the inner loop to hide in, setting the sums aside costs more than it saves. */
-const leastTurnsToOverlap = 4;
+/** With fewer steps of the inner loop to hide in, setting the sums aside costs more than it saves. */
+const leastStepsToOverlap = 8;
+
+/** `before` and `after` are positive if other rows of tiles come before and after this one. */
+export interface Neighbours {
+  readonly previous: TilePlace;
+  readonly before: Scalar;
+  readonly after: Scalar;
+}
 
 export class RowBlock {
   private readonly bits: number;
@@ -70,35 +80,39 @@ export class RowBlock {
   }
 
   /**
-   * For one row of tiles in a strip that ends at `bottom`. Its sums are set aside, and their epilogue runs a row at a
-   * time among the outer products of the next, which need a different part of the chip.
+   * For one row of tiles. Unless it is the last, its sums are set aside, and their epilogue runs a row at a time
+   * among the outer products of the next, which need a different part of the chip.
    */
-  lowerOverlapped(place: TilePlace, bottom: Scalar): void {
-    const { context, stage, outer, lanes } = this;
+  lowerOverlapped(place: TilePlace, { previous, before, after }: Neighbours): void {
+    const { context, stage, outer } = this;
     const { b } = context;
-    const { top, unroll } = place;
-    const turns = div(wholeSteps(stage), unroll);
-    const isDeep = min(div(turns, leastTurnsToOverlap), 1);
-    const waiting = min(top, isDeep).times(lanes);
+    const turns = div(wholeSteps(stage), place.unroll);
+    const isDeep = div(wholeSteps(stage), leastStepsToOverlap);
+    const waiting = pick(min(isDeep, before), this.rowsIn(previous, scalar(0)), scalar(0));
     const finishWaiting = (row: Scalar): void => {
-      const line = this.lineAt(outer, { ...place, top: top.minus(1) }, scalar(0), row);
+      const line = this.lineAt(outer, previous, scalar(0), row);
       finishLines(context, stage, [line], [loadRun(b, scratchRun(context, stage, line.slot), place.tiles.columns)]);
     };
     const sideline = { turns: min(turns, waiting), work: finishWaiting };
     b.add({ kind: 'zero', tiles: allTiles });
     this.multiply(outer, place, sideline);
     b.loop({ name: 'row', start: sideline.turns, end: waiting, turns: 'few' }, finishWaiting);
+    const step = columnsAtOnce(this.bits);
     const setAside = (first: Scalar): void => {
-      const lines = sequence(columnsAtOnce(this.bits)).map((i) => this.lineAt(outer, place, scalar(0), first.plus(i)));
+      const lines = sequence(step).map((i) => this.lineAt(outer, place, scalar(0), first.plus(i)));
       const sums = lines.map((line) => line.read());
       for (const [i, { slot }] of lines.entries()) storeRun(b, scratchRun(context, stage, slot), sums[i]);
     };
     b.branch(
       0,
-      min(isDeep, bottom.minus(top).minus(1)),
-      () => b.loop({ name: 'row', end: lanes, step: columnsAtOnce(this.bits) }, setAside),
+      min(isDeep, after),
+      () => b.loop({ name: 'row', end: this.rowsIn(place, scalar(0)), step }, setAside),
       () => this.forEachLines(outer, place, scalar(0), stage.value, (lines) => finishLines(context, stage, lines)),
     );
+  }
+
+  private rowsIn({ top }: TilePlace, tileRow: Scalar): Scalar {
+    return min(this.lanes, this.rows.count.minus(top.plus(tileRow).times(this.lanes)));
   }
 
   private inColumns(positions: Positions, { left }: TilePlace): Positions {
@@ -120,7 +134,7 @@ export class RowBlock {
     work: Expr,
     visit: (lines: readonly SumLine[]) => void,
   ): void {
-    const end = min(this.lanes, this.rows.count.minus(place.top.plus(tileRow).times(this.lanes)));
+    const end = this.rowsIn(place, tileRow);
     const together = Math.min(4, Math.max(1, vectorsAtOnce(work) / place.tiles.columns));
     this.context.b.unrolled({ name: 'row', end }, together, (rows) =>
       visit(rows.map((row) => this.lineAt(positions, place, tileRow, row))),
@@ -160,6 +174,11 @@ export class RowBlock {
       vector: place.top.plus(isAhead ? div(this.rows.first, this.lanes) : 0),
       count: height,
     };
+    // One or two tiles would wait on their own latency, so they take the words in turns with the idle ones.
+    const ways =
+      hasSme2(b.target) && this.bits === 32 && !stage.around && !stage.scales
+        ? Math.floor(tilesInFlight / tiles.length)
+        : 1;
     const takeStep = (step: Step): void => {
       const fetchRows = fetcher(context, stage.left, depth, step, rowStrip);
       const fetchColumns = fetcher(context, stage.right, depth, step, {
@@ -169,9 +188,20 @@ export class RowBlock {
       });
       for (const word of sequence(step.words)) {
         const operands = tiles.map(({ down, across }) => [[fetchRows(word, down)], [fetchColumns(word, across)]]);
-        for (const { tile } of tiles) b.add({ kind: 'outer', instruction, tile }, { inputs: operands[tile] });
+        for (const { tile } of tiles)
+          b.add({ kind: 'outer', instruction, tile: tile + (word % ways) * tiles.length }, { inputs: operands[tile] });
       }
     };
     forEachStep(context, stage, positions, place.unroll, takeStep, sideline);
+    if (ways === 1) return;
+    b.loop({ name: 'group', end: this.lanes, step: 4 }, (first) => {
+      for (let spare = tiles.length; spare < tilesInFlight; spare++) {
+        const inputs = [b.add({ kind: 'readGroup' }, { scalars: [first.plus(spare)] }, 4)];
+        b.add(
+          { kind: 'addToGroup', isFloat: isFloat(instruction.sum) },
+          { inputs, scalars: [first.plus(spare % tiles.length)] },
+        );
+      }
+    });
   }
 }

@@ -11,7 +11,7 @@ export type Vectors = readonly Value[];
 
 export const sequence = (length: number): number[] => Array.from({ length }, (_, i) => i);
 
-/** In order, as groups of 4, 2 and 1, none longer than `most`. */
+/** In order, as groups whose lengths are powers of two, none longer than `most`. */
 export function inGroups<Item>(items: readonly Item[], most = 4): Item[][] {
   const groups: Item[][] = [];
   for (let first = 0; first < items.length; ) {

@@ -5,7 +5,7 @@ import { elementsPerWord, hasDot, type MatrixInstruction, tileCount } from '../m
 import { div, productOf, roundUp, type Scalar, surelyAtMost } from '../scalar.js';
 import type { Arrangement, Setting, Strategy } from '../schedule.js';
 import { hasSme2, lanesOf } from '../target.js';
-import { elementsOf } from '../tensor/expression.js';
+import { elementsOf, partsOf } from '../tensor/expression.js';
 import type { Index, ProductSchedule } from '../tensor/ir.js';
 import { packedTogether } from '../tensor/layout.js';
 import { inPlaceElement, type OperandRequest } from './operands.js';
@@ -13,11 +13,19 @@ import type { Planner } from './planner.js';
 
 /** One row of four tiles: its sums leave ZA as whole rows, and it reads the layout that dots read. */
 const defaultTiles: Arrangement = { rows: 1, columns: 4 };
-const defaultUnroll = 2;
+/** By the elements in a word. Products of whole words issue twice as fast, so their loops' own instructions weigh more. */
+const defaultUnroll = (elements: number): number => (elements === 1 ? 4 : 2);
 /** A block of the left operand stays in the level 2 cache, with room to spare for the panels that pass through. */
 const rowBlockBytes = 6 * 2 ** 20;
 /** The most tiles in a row, which is also the most vectors in a panel. */
 const widestRow = 4;
+
+/** How far one step of the index with this name moves along an axis, if it is the axis or was merged into it. */
+function stepOf(axis: Index, name: string): Scalar | undefined {
+  const parts = partsOf(axis);
+  const place = parts.findIndex((part) => part.name === name);
+  return place < 0 ? undefined : productOf(parts.slice(place + 1).map(({ extent }) => extent));
+}
 
 export class Choices {
   private readonly instruction: MatrixInstruction;
@@ -62,16 +70,16 @@ export class Choices {
 
   schedule(): Omit<ProductSchedule, 'strategy'> {
     const [row, column] = [this.left.lane, this.right.lane];
-    const order = this.take('order', ({ indices }) => indices.includes(column.name) && indices.includes(row.name));
+    const order = this.take('order', ({ indices }) => [row, column].every((axis) => indices.some((name) => stepOf(axis, name))));
     const tiles = this.tiles();
     const lanes = lanesOf(this.planner.target, bitsOf(this.instruction.sum));
     // Whole blocks have no ragged edges: they hold whole arrangements, and whole groups of the vectors packed together.
     const rowUnit = lanes.times(
       [1, 2, 4].map((count) => count * tiles.rows).find((rows) => rows % packedTogether === 0) as number,
     );
-    const block = ({ name }: Index, unit: Scalar): Scalar | undefined => {
-      const setting = this.take('block', ({ index }) => index === name);
-      return setting && roundUp(setting.size, unit);
+    const block = (axis: Index, unit: Scalar): Scalar | undefined => {
+      const setting = this.take('block', ({ index }) => stepOf(axis, index) !== undefined);
+      return setting && roundUp((stepOf(axis, setting.index) as Scalar).times(setting.size), unit);
     };
     const { groups, depth } = this.left;
     const unitBits = productOf([
@@ -84,10 +92,10 @@ export class Choices {
       div(rowBlockBytes * 8, unitBits)
         .plus(1)
         .times(rowUnit);
-    const outermost = order?.indices[0] === row.name ? 'row' : 'column';
+    const outermost = order && stepOf(row, order.indices[0]) ? 'row' : 'column';
     return {
       ...{ tiles, outermost },
-      unroll: this.take('unroll')?.steps ?? defaultUnroll,
+      unroll: this.take('unroll')?.steps ?? defaultUnroll(elementsPerWord(this.instruction)),
       rowBlock: surelyAtMost(row.extent, rowBlock) ? row.extent : rowBlock,
       columnBlock: block(column, lanes.times(widestRow)) ?? column.extent,
       overlaps:

@@ -3,9 +3,9 @@ import { bitsOf, isFloat } from '../../dsl/types.js';
 import { hasDot, instructionWith } from '../matrix-instructions.js';
 import { min, scalar, surelyAtMost, surelyLess } from '../scalar.js';
 import { hasSme2, lanesOf, vectorBytes } from '../target.js';
+import { isContiguous } from '../tensor/access.js';
 import { storedCodeOf } from '../tensor/codes.js';
 import {
-  apply,
   dependsOn,
   isApplied,
   literal,
@@ -111,8 +111,7 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
     strategy: 'outer' | 'dot',
     operands: Pick<ProductStage, 'left' | 'right' | 'start' | 'value' | 'scales'>,
   ): void {
-    const overlaps =
-      strategy === 'outer' && schedule.overlaps && isSlow(operands.value) && !surelyAtMost(row.extent, lanes);
+    const overlaps = strategy === 'outer' && schedule.overlaps && isSlow(operands.value);
     const zaBytes = vectorBytes(target).times(vectorBytes(target));
     const reduce = operands.scales ? undefined : around;
     planner.add({
@@ -149,11 +148,14 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
   }
 
   function addDots(): void {
-    const total = totalOf(product);
+    const { value: own } = left;
+    const isReadable =
+      own.kind === 'element' && isContiguous(own, depth) && !planner.canMoveAhead(own) && leftPacking !== 'always';
     add('dot', {
-      left: planOperand(planner, left, { lanes: 'none' }),
+      left: isReadable ? { kind: 'inPlace', element: own } : planOperand(planner, left, { lanes: 'none' }),
       right: rightInPlace ? { kind: 'inPlace', element: rightInPlace } : planOperand(planner, right),
-      value: prepare(planner, start ? replace(value, total, apply('+', total, start)) : value, site),
+      start: start && prepare(planner, start, site),
+      value: prepare(planner, value, site),
     });
   }
 
@@ -168,5 +170,7 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
 
   if (strategy === 'dot') addFewRows();
   else if (strategy === 'outer' || !hasDot(target, instruction)) addOuter();
+  // Dots would need a second copy of constant rows, with any codes expanded, and weights are seldom so few.
+  else if (isPackedAhead(planner, left) && row.extent.constant === undefined) addOuter();
   else planner.choose(row.extent, scalar(choices.mostRowsForDots), addFewRows, addOuter);
 }

@@ -46,7 +46,7 @@ export type Detail =
   | { readonly kind: 'mask'; readonly bits: number; readonly vectors: number }
   /** mask; address */
   | (Load & { readonly kind: 'load' })
-  /** ; address. One element, or one 128-bit segment, in every lane. */
+  /** mask; address. One element, or one 128-bit segment, in every lane. */
   | (Load & { readonly kind: 'loadRepeated' })
   /** vectors, mask; address */
   | (Transfer & { readonly kind: 'store' })
@@ -81,8 +81,10 @@ export type Detail =
   | { readonly kind: 'readArray' | 'writeArray' }
   /** ; first */
   | { readonly kind: 'readColumns' | 'writeColumns'; readonly bits: number; readonly tile: number }
-  /** ; group. The four vectors that a dot adds to. Adding is of `f32`. */
-  | { readonly kind: 'readGroup' | 'writeGroup' | 'addToGroup' }
+  /** ; group. The four vectors that a dot adds to. */
+  | { readonly kind: 'readGroup' | 'writeGroup' }
+  /** four vectors of 32-bit lanes; group */
+  | { readonly kind: 'addToGroup'; readonly isFloat: boolean }
   /** ; address */
   | { readonly kind: 'loadTable' }
   /** codes. Looks them up in the table; `segment` counts the results' worth of codes to skip. */
