@@ -53,7 +53,8 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
     if (!partners.get(to)?.push(from)) partners.set(to, [from]);
     if (!partners.get(from)?.push(to)) partners.set(from, [to]);
   }
-  const [forSingles, forTuples] = [allocatable[bank], allocatable[bank].toReversed()];
+  // Tuples start in the upper half, since some single operands can only be in the lower.
+  const [forSingles, forTuples] = [allocatable[bank], allocatable[bank].toReversed().map((number) => number ^ 16)];
   const spilled = new Set<Register>();
 
   function isFree({ segments, allowed }: Bundle, base: number): boolean {

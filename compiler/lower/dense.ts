@@ -36,18 +36,17 @@ const narrowings: Partial<Record<ElementType, Narrowing>> = {
   ...{ u16: 'saturateUnsigned', u8: 'saturateUnsigned' },
 };
 
-/** Evaluates into elements of `bits`. */
-function evaluateNarrow(context: Context, expr: Expr, bits: number, patch: Patch): Vectors {
+/** Evaluates into elements of `bits`, line by line. */
+function evaluateNarrow(context: Context, expr: Expr, bits: number, patch: Patch): Vectors[] {
   const { b } = context;
-  const evaluator = new Evaluator(context, patch);
+  const byLine = (wide: Expr): Vectors[] => inGroups(new Evaluator(context, patch).evaluate(wide), patch.count);
   const fillsVectors = patch.laneBits === 32 && bits === bitsOf(expr.type) && patch.count * bits >= 32;
   const how = hasSme2(b.target) && fillsVectors ? narrowings[expr.type] : undefined;
-  const [operand] = expr.operands;
-  if (!how || expr.kind !== 'convert' || (isFloat(expr.type) && operand?.type !== 'f32')) {
-    return truncate(b, patch.laneBits, bits, evaluator.evaluate(expr));
+  if (!how || expr.kind !== 'convert' || (isFloat(expr.type) && expr.operands[0].type !== 'f32')) {
+    return byLine(expr).map((wide) => truncate(b, patch.laneBits, bits, wide));
   }
-  const wide = evaluator.evaluate(isFloat(expr.type) ? expr.operands[0] : convert('i32', expr.operands[0]));
-  return inGroups(wide, 32 / bits).map((group) => narrowGroup(b, how, 32, group));
+  const lines = byLine(isFloat(expr.type) ? expr.operands[0] : convert('i32', expr.operands[0]));
+  return lines.map((wide) => inGroups(wide, 32 / bits).map((group) => narrowGroup(b, how, 32, group)));
 }
 
 /** How many vectors to take at once: four, or fewer if the extent is known to be short. */
@@ -65,6 +64,12 @@ export function weightOf(expr: Expr): number {
       : Number(node.kind !== 'literal');
   return nodesOf(expr).reduce((sum, node) => sum + weigh(node), 0);
 }
+
+/** The vectors to evaluate together. Two groups hide each other's latency, while registers last. */
+export const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 24 ? 8 : weightOf(work) <= 60 ? 4 : 2);
+
+/** The lines of `count` vectors that this makes. */
+export const linesAtOnce = (work: Expr, count: number): number => Math.min(4, Math.max(1, vectorsAtOnce(work) / count));
 
 export type Padding = 'zeros' | 'ones' | 'anything';
 
@@ -90,51 +95,67 @@ function loadBits(context: Context, element: Element, line: Line, count: number,
   return compute(b, padding === 'ones' ? 'or' : 'andNot', 32, bytes, past);
 }
 
-/** `count` vectors of `bits`-wide elements along the line. `padding` is what stands past the line's end. */
+/** Whether the expression is already such elements in memory. */
+export const isRaw = (expr: Expr, lane: Index, bits: number): expr is Element =>
+  expr.kind === 'element' && bitsOf(expr.type) === bits && isContiguous(expr, lane);
+
+/**
+ * For each line, `count` vectors of `bits`-wide elements along it, with `padding` past its end. The lines start at
+ * the same place of the same index.
+ */
 export function denseVectors(
   context: Context,
   expr: Expr,
-  line: Line,
+  lines: readonly Line[],
   bits: number,
   count: number,
   padding: Padding,
-): Vectors {
+): Vectors[] {
   const { b } = context;
-  if (expr.kind === 'element' && bitsOf(expr.type) === bits && isContiguous(expr, line.lane as Index)) {
-    if (bits === 1) return loadBits(context, expr, line, count, padding);
-    const run = { address: addressOf(context, expr, line.positions), window: windowOf(line), laneBits: bits };
-    return loadRun(b, { ...run, isStable: isStable(context, expr) }, count);
+  const window = windowOf(lines[0]);
+  if (isRaw(expr, lines[0].lane as Index, bits)) {
+    return lines.map((line) => {
+      if (bits === 1) return loadBits(context, expr, line, count, padding);
+      return loadRun(
+        b,
+        {
+          address: addressOf(context, expr, line.positions),
+          window,
+          laneBits: bits,
+          isStable: isStable(context, expr),
+        },
+        count,
+      );
+    });
   }
   const laneBits = Math.max(bits, laneBitsOf(expr));
-  // Two groups of wide vectors at a time hide each other's latency, and keep few registers busy.
   const stopover = Math.max(bits, laneBits / 4);
-  const { first, end } = windowOf(line);
   const isHalfEmpty =
-    count === 1 && laneBits >= 4 * bits && end && b.knowsAtMost(end, first.plus(lanesOf(b.target, 2 * bits)));
-  const parts = inGroups(
-    sequence((count * laneBits) / bits / (isHalfEmpty ? 2 : 1)),
-    weightOf(expr) <= 24 ? 8 : 4,
-  ).flatMap((group) => {
-    const lines = [advanceLine(line, lanesOf(b.target, laneBits).times(group[0]))];
-    return evaluateNarrow(context, expr, stopover, { lines, count: group.length, laneBits });
+    count === 1 &&
+    laneBits >= 4 * bits &&
+    window.end &&
+    b.knowsAtMost(window.end, window.first.plus(lanesOf(b.target, 2 * bits)));
+  const wide = sequence((count * laneBits) / bits / (isHalfEmpty ? 2 : 1));
+  const parts = inGroups(wide, Math.max(4, vectorsAtOnce(expr) / lines.length)).map((group) => {
+    const advanced = lines.map((line) => advanceLine(line, lanesOf(b.target, laneBits).times(group[0])));
+    return evaluateNarrow(context, expr, stopover, { lines: advanced, count: group.length, laneBits });
   });
-  const vectors = truncate(b, stopover, bits, parts);
-  return padding === 'anything' ? vectors : fillPast(b, windowOf(line), bits, vectors, integerConstant(b, bits, 0));
+  return lines.map((_, line) => {
+    const vectors = truncate(
+      b,
+      stopover,
+      bits,
+      parts.flatMap((part) => part[line]),
+    );
+    return padding === 'anything' ? vectors : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
+  });
 }
 
 /** Evaluates a patch and stores it, narrowing first where a line fills whole vectors of the target's type. */
 export function storePatch(context: Context, target: Element, value: Expr, patch: Patch): void {
   const bits = bitsOf(target.type);
   const isDense = hasSme2(context.b.target) && patch.laneBits === 32 && patch.count * bits >= 32;
-  const vectors = isDense ? evaluateNarrow(context, value, bits, patch) : new Evaluator(context, patch).evaluate(value);
-  const perLine = vectors.length / patch.lines.length;
-  for (const [i, line] of patch.lines.entries()) {
-    storeElements(
-      context,
-      target,
-      line,
-      isDense ? bits : patch.laneBits,
-      vectors.slice(i * perLine, (i + 1) * perLine),
-    );
-  }
+  const laneBits = isDense ? bits : patch.laneBits;
+  const results = evaluateNarrow(context, value, laneBits, patch);
+  for (const [i, line] of patch.lines.entries()) storeElements(context, target, line, laneBits, results[i]);
 }

@@ -8,6 +8,7 @@ import type { ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import type { Value } from '../tile/ir.js';
 import { forCount, lowerBlock, type SumLine } from './block.js';
+import { linesAtOnce } from './dense.js';
 import { fetcher, forEachStep, type Step } from './depth.js';
 import { Evaluator } from './evaluate.js';
 import { addressOf, at, type Context } from './memory.js';
@@ -69,25 +70,30 @@ function lowerPanels(context: Context, stage: ProductStage, inRow: Positions, fi
   const { b } = context;
   const { column, start } = stage;
   const laneBits = bitsOf(stage.instruction.sum);
-  const forEachPanel = (positions: Positions, visit: (line: SumLine, group: Scalar) => void): void =>
-    b.loop({ name: 'panel', end: min(panelsAtOnce, available) }, (panel) => {
-      const read = (): Vectors => b.add({ kind: 'readGroup' }, { scalars: [panel] }, panelVectors);
-      const position = first.plus(panel).times(lanesOf(b.target, laneBits)).times(panelVectors);
-      visit({ read, slot: panel.times(panelVectors), lane: column, positions: at(positions, column, position) }, panel);
-    });
+  const panels = { name: 'panel', end: min(panelsAtOnce, available) };
+  const lineAt = (positions: Positions, panel: Scalar): SumLine => {
+    const read = (): Vectors => b.add({ kind: 'readGroup' }, { scalars: [panel] }, panelVectors);
+    const position = first.plus(panel).times(lanesOf(b.target, laneBits)).times(panelVectors);
+    return { read, slot: panel.times(panelVectors), lane: column, positions: at(positions, column, position) };
+  };
   lowerBlock(context, stage, inRow, {
     count: panelVectors,
     multiply(positions) {
       if (!start) b.add({ kind: 'zero', tiles: allTiles });
       else {
-        forEachPanel(positions, (line, group) => {
-          const inputs = [new Evaluator(context, { lines: [line], count: panelVectors, laneBits }).evaluate(start)];
-          b.add({ kind: 'writeGroup' }, { inputs, scalars: [group] });
+        b.loop(panels, (panel) => {
+          const inputs = [
+            new Evaluator(context, { lines: [lineAt(positions, panel)], count: panelVectors, laneBits }).evaluate(
+              start,
+            ),
+          ];
+          b.add({ kind: 'writeGroup' }, { inputs, scalars: [panel] });
         });
       }
-      forCount(b, available, panelsAtOnce, (panels) => multiply(context, stage, positions, first, panels));
+      forCount(b, available, panelsAtOnce, (count) => multiply(context, stage, positions, first, count));
     },
-    forEachLines: (positions, _, visit) => forEachPanel(positions, (line) => visit([line])),
+    forEachLines: (positions, work, visit) =>
+      b.unrolled(panels, linesAtOnce(work, panelVectors), (run) => visit(run.map((panel) => lineAt(positions, panel)))),
   });
 }
 

@@ -3,13 +3,11 @@ import { laneBitsOf } from '../plan/roles.js';
 import { min, roundDown, type Scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Index, MapStage } from '../tensor/ir.js';
-import { storePatch, vectorsFor, weightOf } from './dense.js';
+import { linesAtOnce, storePatch, vectorsAtOnce, vectorsFor, weightOf } from './dense.js';
 import { Evaluator } from './evaluate.js';
 import { at, type Context, forEachPosition, storeElements } from './memory.js';
 import { transpose } from './transpose.js';
-
-/** Past this weight, four vectors at once would run out of registers. */
-const heavyWeight = 40;
+import { inGroups } from './vectors.js';
 
 function lowerTransposing(context: Context, { target, indices, value }: MapStage, lane: Index, count: number): void {
   const { b } = context;
@@ -21,12 +19,12 @@ function lowerTransposing(context: Context, { target, indices, value }: MapStage
     b.loop({ name: last.name, end: last.extent, step: lanes }, (top) =>
       b.loop({ name: lane.name, end: lane.extent, step: lanes.times(count) }, (left) =>
         transpose(b, {
-          ...{ bits: laneBits, tiles: count, rowsAtOnce: 1, isPadded: false },
+          ...{ bits: laneBits, tiles: count, rowsAtOnce: linesAtOnce(value, count), isPadded: false },
           rows: min(lanes, last.extent.minus(top)),
           columns: lane.extent.minus(left),
-          produce(row) {
-            const lines = [{ lane, positions: at(at(outer, last, top.plus(row)), lane, left) }];
-            return new Evaluator(context, { lines, count, laneBits }).evaluate(value);
+          produce(rows) {
+            const lines = rows.map((row) => ({ lane, positions: at(at(outer, last, top.plus(row)), lane, left) }));
+            return inGroups(new Evaluator(context, { lines, count, laneBits }).evaluate(value), count);
           },
           consume(first, columns) {
             for (const [i, column] of columns.entries()) {
@@ -48,7 +46,7 @@ export function lowerMap(context: Context, stage: MapStage): void {
     storePatch(context, target, value, { lines: [{ positions: new Map() }], count: 1, laneBits });
     return;
   }
-  const count = Math.min(vectorsFor(b.target, lane, laneBits), weightOf(value) > heavyWeight ? 2 : 4);
+  const count = Math.min(vectorsFor(b.target, lane, laneBits), vectorsAtOnce(value));
   if (lane !== indices.at(-1)) {
     lowerTransposing(context, stage, lane, count);
     return;

@@ -1,6 +1,6 @@
 /** Products as outer products: cache blocks, strips of columns, and at each edge the arrangement of tiles that fits it. */
 import { bitsOf } from '../../dsl/types.js';
-import { ceilDiv, div, min, mod, pick, roundDown, type Scalar, scalar, surelyAtMost } from '../scalar.js';
+import { ceilDiv, div, max, min, mod, pick, roundDown, type Scalar, scalar, surelyAtMost } from '../scalar.js';
 import type { Arrangement } from '../schedule.js';
 import { lanesOf } from '../target.js';
 import type { ProductStage } from '../tensor/ir.js';
@@ -36,8 +36,9 @@ function cover(block: RowBlock, rows: Span, columns: Span, tiles: Arrangement): 
       return;
     }
     const [above, below] = [top.minus(rows.first), whole.minus(top).minus(1)];
+    // The first has none before it, but what its epilogue would read is loaded anyway, and so must exist.
     block.lowerOverlapped(place, {
-      previous: { ...place, top: pick(above, top, whole).minus(1), left: pick(above, left, left.minus(width)) },
+      previous: { ...place, top: pick(above, top, whole).minus(1), left: pick(above, left, max(left.minus(width), 0)) },
       before: above.plus(left).minus(columns.first),
       after: below.plus(roundDown(columns.end, width)).minus(left).minus(width),
     });

@@ -1,5 +1,5 @@
 /** Packing: an operand's own work, fused with laying it out in words and panels. */
-import { bitsOf } from '../../dsl/types.js';
+
 import { ceilDiv, div, min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Index, Packing } from '../tensor/ir.js';
@@ -12,7 +12,7 @@ import {
   unitBytes,
   wordElements,
 } from '../tensor/layout.js';
-import { denseVectors, vectorsFor, weightOf } from './dense.js';
+import { denseVectors, isRaw, linesAtOnce, vectorsFor } from './dense.js';
 import { at, type Context, forEachPosition, storeRun } from './memory.js';
 import { allTiles, transpose } from './transpose.js';
 import {
@@ -57,9 +57,10 @@ function storeUnits(context: Context, packing: Packing, place: Place, vectors: V
   storeRun(b, { address, window, laneBits, memoryBits: 8 }, squeezed);
 }
 
-/** Work this light gains from taking several rows in one turn of a loop. */
-const rowsAtOnce = (packing: Packing): number =>
-  weightOf(packing.value) === 1 ? 4 : weightOf(packing.value) === 2 ? 2 : 1;
+/** Rows for one turn of a loop, when each makes `count` vectors along the index. */
+function rowsAtOnce({ value, layout }: Packing, along: Index, count: number): number {
+  return isRaw(value, along, layout.elementBits) ? 4 : linesAtOnce(value, count * wordElements(layout));
+}
 
 function packAlongDepth(context: Context, packing: Packing, outer: Positions, range: LaneRange): void {
   const { b } = context;
@@ -74,19 +75,17 @@ function packAlongDepth(context: Context, packing: Packing, outer: Positions, ra
   function packPanel(vector: Scalar, positions: Positions): void {
     const chunk = (word: Scalar, tiles: number, isFull: boolean): void =>
       transpose(b, {
-        ...{ bits: wordBits, tiles, rowsAtOnce: rowsAtOnce(packing), isPadded: true },
+        ...{ bits: wordBits, tiles, rowsAtOnce: rowsAtOnce(packing, depth, tiles), isPadded: true },
         rows: min(lanes, range.count.minus(vector.times(lanes))),
         columns: isFull ? lanes.times(tiles) : end.minus(word),
-        produce(row) {
-          const inRow = at(positions, lane, range.first.plus(vector.times(lanes)).plus(row));
-          return denseVectors(
-            context,
-            value,
-            { lane: depth, isFull, positions: at(inRow, depth, word.times(perWord)) },
-            elementBits,
-            tiles,
-            padding,
-          );
+        produce(rows) {
+          const start = at(positions, depth, word.times(perWord));
+          const lines = rows.map((row) => ({
+            lane: depth,
+            isFull,
+            positions: at(start, lane, range.first.plus(vector.times(lanes)).plus(row)),
+          }));
+          return denseVectors(context, value, lines, elementBits, tiles, padding);
         },
         consume(first, columns) {
           const runs = layout.width === 1 ? [columns] : columns.map((column) => [column]);
@@ -95,7 +94,7 @@ function packAlongDepth(context: Context, packing: Packing, outer: Positions, ra
         },
       });
     const step = lanes.times(widest);
-    if (value.kind === 'element' && bitsOf(value.type) === elementBits) {
+    if (isRaw(value, depth, elementBits)) {
       b.loop({ name: depth.name, end, step }, (word) => chunk(word, widest, false));
       return;
     }
@@ -132,11 +131,11 @@ function packAlongLanes(context: Context, packing: Packing, outer: Positions, ra
         denseVectors(
           context,
           value,
-          { lane, positions: at(inStrip, depth, position) },
+          [{ lane, positions: at(inStrip, depth, position) }],
           elementBits,
           packedTogether / perWord,
           'anything',
-        );
+        )[0];
       // Past the last row, it reads that row again and puts zeros in its place.
       const paddedRowAt = (position: Scalar): Vectors => {
         const zero = integerConstant(b, elementBits, 0);
@@ -166,7 +165,9 @@ function packAlongLanes(context: Context, packing: Packing, outer: Positions, ra
             );
       };
       const wholeWords = div(depth.extent, perWord);
-      b.unrolled({ name: depth.name, end: wholeWords }, rowsAtOnce(packing), (words) => packWords(words, rowAt));
+      b.unrolled({ name: depth.name, end: wholeWords }, rowsAtOnce(packing, lane, packedTogether), (words) =>
+        packWords(words, rowAt),
+      );
       b.loop({ name: depth.name, start: wholeWords, end: paddedWords(layout), turns: 'few' }, (word) =>
         packWords([word], paddedRowAt),
       );
@@ -188,7 +189,7 @@ function packRow(context: Context, packing: Packing, outer: Positions): void {
       storeRun(
         b,
         { address, window: { first: word, end }, laneBits: wordBits },
-        denseVectors(context, value, line, elementBits, count, 'zeros'),
+        denseVectors(context, value, [line], elementBits, count, 'zeros')[0],
       );
     }),
   );

@@ -11,70 +11,66 @@ import { lanesOf } from '../target.js';
 import type { Index, Product, Reduce, ReduceStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import type { Builder } from '../tile/builder.js';
-import { denseVectors, storePatch, vectorsFor } from './dense.js';
+import { denseVectors, linesAtOnce, storePatch, vectorsFor } from './dense.js';
 import { combine, Evaluator, identityOf } from './evaluate.js';
-import { at, type Context, foldPositions, forEachPosition, type Line, windowOf } from './memory.js';
+import { at, type Context, foldPositions, forEachPosition } from './memory.js';
 import { arrayVector, columnsAtOnce } from './transpose.js';
-import { fillPast, type Vectors } from './vectors.js';
+import { fillPast, inGroups, type Vectors } from './vectors.js';
 
-function combineAll(b: Builder, reduction: Reduction, type: ElementType, vectors: Vectors): Vectors {
-  if (vectors.length === 1) return vectors;
-  const half = vectors.length / 2;
-  return combineAll(b, reduction, type, combine(b, reduction, type, vectors.slice(0, half), vectors.slice(half)));
+/** Down to one vector for each line. The lines take turns, to hide each other's latency. */
+function combineAll(b: Builder, reduction: Reduction, type: ElementType, lines: readonly Vectors[]): Vectors {
+  const half = lines[0].length / 2;
+  if (half < 1) return lines.flat();
+  return combineAll(
+    b,
+    reduction,
+    type,
+    lines.map((vectors) => combine(b, reduction, type, vectors.slice(0, half), vectors.slice(half))),
+  );
 }
 
-/** One vector of partial results for a row. Its last, ragged chunk comes first, and so starts the sums. */
-function reduceRow(
+interface Rows {
+  readonly lane: Index;
+  readonly laneBits: number;
+  /** Vectors of each row in one turn. */
+  readonly count: number;
+  readonly rows: readonly Positions[];
+}
+
+/** One vector of partial results for each row. The last, ragged chunk comes first, and so starts the sums. */
+function reduceRows(
   context: Context,
   { reduction, type, operands }: Reduce,
-  line: Line & { lane: Index },
-  laneBits: number,
-  count: number,
+  { lane, laneBits, count, rows }: Rows,
 ): Vectors {
   const { b } = context;
-  const { lane } = line;
   const step = lanesOf(b.target, laneBits).times(count);
   const whole = b.knowsAtMost(lane.extent, step) ? scalar(0) : roundDown(max(lane.extent.minus(1), 0), step);
-  const lineAt = (first: Scalar, isFull: boolean): Line => ({
-    lane,
-    isFull,
-    positions: at(line.positions, lane, first),
-  });
   const evaluator = (first: Scalar, isFull: boolean): Evaluator =>
-    new Evaluator(context, { lines: [lineAt(first, isFull)], count, laneBits });
-  const last = fillPast(
-    b,
-    windowOf(lineAt(whole, false)),
-    laneBits,
-    evaluator(whole, false).evaluate(operands[0]),
-    identityOf(b, reduction, type),
+    new Evaluator(context, {
+      lines: rows.map((row) => ({ lane, isFull, positions: at(row, lane, first) })),
+      count,
+      laneBits,
+    });
+  const last = inGroups(evaluator(whole, false).evaluate(operands[0]), count).flatMap((vectors) =>
+    fillPast(b, { first: whole, end: lane.extent }, laneBits, vectors, identityOf(b, reduction, type)),
   );
   const partials = b.fold({ name: lane.name, end: whole, step }, last, (first, partial) =>
     evaluator(first, true).accumulate(reduction, partial, operands[0]),
   );
-  return combineAll(b, reduction, type, partials);
+  return combineAll(b, reduction, type, inGroups(partials, count));
 }
 
-function partialOfVectors(
-  context: Context,
-  total: Reduce,
-  lane: Index,
-  laneBits: number,
-  count: number,
-  outer: Positions,
-): Vectors {
+function partialsOfVectors(context: Context, total: Reduce, job: Rows): Vectors {
   const { b } = context;
   const { reduction, type } = total;
-  const others = total.indices.filter((index) => index !== lane);
-  const row = (positions: Positions): Vectors => reduceRow(context, total, { lane, positions }, laneBits, count);
-  if (others.length === 0) return row(outer);
-  return foldPositions(
-    b,
-    others,
-    identityOf(b, reduction, type),
-    (positions, partial) => combine(b, reduction, type, partial, row(positions)),
-    outer,
-  );
+  const others = total.indices.filter((index) => index !== job.lane);
+  if (others.length === 0) return reduceRows(context, total, job);
+  const initial = job.rows.flatMap(() => identityOf(b, reduction, type));
+  return foldPositions(b, others, initial, (inner, partials) => {
+    const rows = job.rows.map((row) => new Map([...row, ...inner]));
+    return combine(b, reduction, type, partials, reduceRows(context, total, { ...job, rows }));
+  });
 }
 
 /** Vector groups that leave tile 0 alone at every vector length, and the tiles that they lie in. Two chains hide the latency. */
@@ -94,7 +90,7 @@ function partialOfDots(context: Context, total: Product, lane: Index, outer: Pos
   forEachPosition(b, others, outer, (positions) => {
     const dot = (first: Scalar, group: number, isFull: boolean): void => {
       const line = { lane, isFull, positions: at(positions, lane, first) };
-      const inputs = [right, left].map((operand) => denseVectors(context, operand, line, bits, 4, 'zeros'));
+      const inputs = [right, left].map((operand) => denseVectors(context, operand, [line], bits, 4, 'zeros')[0]);
       b.add({ kind: 'dot', instruction }, { inputs, scalars: [group] });
     };
     b.loop({ name: lane.name, end: whole, step: chunk.times(dotGroups.length) }, (first) => {
@@ -104,12 +100,9 @@ function partialOfDots(context: Context, total: Product, lane: Index, outer: Pos
       dot(first, dotGroups[0], false),
     );
   });
-  return combineAll(
-    b,
-    'sum',
-    total.type,
+  return combineAll(b, 'sum', total.type, [
     dotGroups.flatMap((group) => b.add({ kind: 'readGroup' }, { scalars: [group] }, 4)),
-  );
+  ]);
 }
 
 export function lowerReduce(context: Context, { target, indices, value, total, lane }: ReduceStage): void {
@@ -122,15 +115,18 @@ export function lowerReduce(context: Context, { target, indices, value, total, l
   forEachPosition(b, indices.slice(0, -1), new Map(), (outer) =>
     b.loop({ name: last?.name ?? 'result', end: extent, step: lanes }, (top) => {
       const positionsAt = (position: Scalar): Positions => (last ? at(outer, last, position) : outer);
-      const fillRows = (count: number): void =>
-        b.loop({ name: 'row', end: min(lanes, extent.minus(top)) }, (row) => {
-          const positions = positionsAt(top.plus(row));
-          const partial =
+      const fillRows = (count: number): void => {
+        const together = total.kind === 'product' ? 1 : linesAtOnce(total, count);
+        b.unrolled({ name: 'row', end: min(lanes, extent.minus(top)) }, together, (places) => {
+          const rows = places.map((row) => positionsAt(top.plus(row)));
+          const partials =
             total.kind === 'product'
-              ? partialOfDots(context, total, lane, positions)
-              : partialOfVectors(context, total, lane, laneBits, count, positions);
-          b.add({ kind: 'writeArray' }, { inputs: [partial], scalars: [arrayVector(laneBits, row, 0)] });
+              ? partialOfDots(context, total, lane, rows[0])
+              : partialsOfVectors(context, total, { lane, laneBits, count, rows });
+          for (const [i, row] of places.entries())
+            b.add({ kind: 'writeArray' }, { inputs: [[partials[i]]], scalars: [arrayVector(laneBits, row, 0)] });
         });
+      };
       // Rows that two vectors hold would spend most of their time on empty lanes in four.
       if (total.kind === 'product') fillRows(4);
       else
@@ -151,7 +147,7 @@ export function lowerReduce(context: Context, { target, indices, value, total, l
         lines,
         count: 1,
         laneBits,
-        total: combineAll(b, reduction, total.type, combined),
+        total: combineAll(b, reduction, total.type, [combined]),
       });
     }),
   );

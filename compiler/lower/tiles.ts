@@ -7,7 +7,7 @@ import { hasSme2, lanesOf } from '../target.js';
 import type { Expr, ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import { finishLines, forCount, lowerBlock, type SumLine, scratchRun } from './block.js';
-import { weightOf } from './dense.js';
+import { linesAtOnce } from './dense.js';
 import { fetcher, forEachStep, type Sideline, type Step, wholeSteps } from './depth.js';
 import { Evaluator } from './evaluate.js';
 import { at, type Context, loadRun, storeRun } from './memory.js';
@@ -26,9 +26,6 @@ export interface TilePlace {
   readonly tiles: Arrangement;
   readonly unroll: number;
 }
-
-/** The vectors that one turn of an epilogue's loop takes. Two groups hide each other's latency, while registers last. */
-const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 24 ? 8 : weightOf(work) <= 60 ? 4 : 2);
 
 /** With fewer steps of the inner loop to hide in, setting the sums aside costs more than it saves. */
 const leastStepsToOverlap = 8;
@@ -80,7 +77,7 @@ export class RowBlock {
   }
 
   /**
-   * For one row of tiles. Unless it is the last, its sums are set aside, and their epilogue runs a row at a time
+   * For one row of tiles. Unless it is the last, its sums are set aside, and their epilogue runs a few rows at a time
    * among the outer products of the next, which need a different part of the chip.
    */
   lowerOverlapped(place: TilePlace, { previous, before, after }: Neighbours): void {
@@ -89,14 +86,23 @@ export class RowBlock {
     const turns = div(wholeSteps(stage), place.unroll);
     const isDeep = div(wholeSteps(stage), leastStepsToOverlap);
     const waiting = pick(min(isDeep, before), this.rowsIn(previous, scalar(0)), scalar(0));
-    const finishWaiting = (row: Scalar): void => {
-      const line = this.lineAt(outer, previous, scalar(0), row);
-      finishLines(context, stage, [line], [loadRun(b, scratchRun(context, stage, line.slot), place.tiles.columns)]);
+    const finishWaiting = (rows: readonly Scalar[]): void => {
+      const lines = rows.map((row) => this.lineAt(outer, previous, scalar(0), row));
+      finishLines(
+        context,
+        stage,
+        lines,
+        lines.map(({ slot }) => loadRun(b, scratchRun(context, stage, slot), place.tiles.columns)),
+      );
     };
-    const sideline = { turns: min(turns, waiting), work: finishWaiting };
+    const together = linesAtOnce(stage.value, place.tiles.columns);
+    const sideline = {
+      turns: min(turns, div(waiting, together)),
+      work: (turn: Scalar) => finishWaiting(sequence(together).map((i) => turn.times(together).plus(i))),
+    };
     b.add({ kind: 'zero', tiles: allTiles });
     this.multiply(outer, place, sideline);
-    b.loop({ name: 'row', start: sideline.turns, end: waiting, turns: 'few' }, finishWaiting);
+    b.unrolled({ name: 'row', start: sideline.turns.times(together), end: waiting }, together, finishWaiting);
     const step = columnsAtOnce(this.bits);
     const setAside = (first: Scalar): void => {
       const lines = sequence(step).map((i) => this.lineAt(outer, place, scalar(0), first.plus(i)));
@@ -135,7 +141,7 @@ export class RowBlock {
     visit: (lines: readonly SumLine[]) => void,
   ): void {
     const end = this.rowsIn(place, tileRow);
-    const together = Math.min(4, Math.max(1, vectorsAtOnce(work) / place.tiles.columns));
+    const together = linesAtOnce(work, place.tiles.columns);
     this.context.b.unrolled({ name: 'row', end }, together, (rows) =>
       visit(rows.map((row) => this.lineAt(positions, place, tileRow, row))),
     );

@@ -23,7 +23,7 @@ export interface Transposition {
   readonly columns: Scalar;
   /** Whether that is a multiple of the columns read at once, and those of up to `overrunTiles` more do no harm. */
   readonly isPadded: boolean;
-  produce(row: Scalar): Vectors;
+  produce(rows: readonly Scalar[]): readonly Vectors[];
   consume(firstColumn: Scalar, columns: Vectors): void;
 }
 
@@ -32,7 +32,7 @@ export function transpose(b: Builder, job: Transposition): void {
   const lanes = lanesOf(b.target, bits);
   const step = columnsAtOnce(bits);
   b.unrolled({ name: 'row', end: job.rows }, job.rowsAtOnce, (rows) => {
-    const produced = rows.map(job.produce);
+    const produced = job.produce(rows);
     for (const [i, row] of rows.entries())
       b.add({ kind: 'writeArray' }, { inputs: [produced[i]], scalars: [arrayVector(bits, row, 0)] });
   });
