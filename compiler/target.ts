@@ -1,7 +1,8 @@
 /** What the compiler knows of the chip that it writes for. */
 import { type Scalar, scalar, variable, vectorLengthName } from './scalar.js';
 
-export type TargetFeature = 'sme2' | 'f64f64' | 'i16i64';
+const targetFeatures = ['sme2', 'f64f64', 'i16i64'] as const;
+export type TargetFeature = (typeof targetFeatures)[number];
 
 export interface Target {
   /** The profile's name, for messages. */
@@ -11,6 +12,8 @@ export interface Target {
   /** The one streaming vector length to write for, in bits. Without it, the code runs at any. */
   readonly svl?: number;
 }
+
+export const withEveryFeature = (target: Target): Target => ({ ...target, features: new Set(targetFeatures) });
 
 export const hasSme2 = (target: Target): boolean => target.features.has('sme2');
 

@@ -13,7 +13,7 @@ export function checkProgram(source: Source, options: CheckOptions = {}): Progra
   return checkDefinitions(source, parseDefinitions(source), new Map(Object.entries(options.define ?? {})));
 }
 
-/** Parses the inside of a schedule. With no kernel at hand, the targets of `for` go unchecked. */
+/** Parses the inside of a schedule. With no kernel at hand, the targets of `for` are left for the compiler to check. */
 export function parseDirectives(source: Source): Directive[] {
   return flattenEntries(parseScheduleEntries(source));
 }

@@ -109,6 +109,7 @@ export interface Directive {
   readonly words: readonly { readonly text: string; readonly span: Span }[];
   /** The statement that it is limited to, when it stands inside `for TARGET { … }`. */
   readonly target?: string;
+  readonly targetSpan?: Span;
   readonly span: Span;
 }
 

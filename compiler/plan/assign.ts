@@ -14,16 +14,27 @@ import {
   elementsOf,
   indicesOf,
   isReduction,
+  isSliced,
   keyOf,
   mapOperands,
+  nodesOf,
   outermostReductions,
   replace,
+  rewrite,
   totalOf,
 } from '../tensor/expression.js';
 import type { Buffer, Element, Expr, Index, Product, Reduce } from '../tensor/ir.js';
 import type { Planner } from './planner.js';
 import { planProduct } from './product.js';
-import { bestLane, isMatrixProduct, isOneSided, laneBitsOf, misplacement, reducesPerLane } from './roles.js';
+import {
+  bestLane,
+  isLanewise,
+  isMatrixProduct,
+  isOneSided,
+  laneBitsOf,
+  misplacement,
+  reducesPerLane,
+} from './roles.js';
 
 export interface Goal {
   readonly target: Element;
@@ -69,11 +80,11 @@ const isCompact = (expr: Expr): boolean =>
   indicesOf(expr).size === 0 ||
   elementsOf(expr).some((read) => dependsOnAll(read, indicesOf(expr)));
 
-/** A copy of a constant table in the packed data. */
-function packedTable(planner: Planner, table: Buffer): Buffer {
-  const entry = planner.indices.create('entry', table.shape[0]);
-  const copy = (): Buffer => materialize(planner, element(table, [entry]), { indices: [entry] }).buffer;
-  return planner.ahead(() => planner.once(`table ${table.name}`, copy));
+/** A copy of a whole constant in the packed data. */
+function packedCopy(planner: Planner, constant: Buffer): Buffer {
+  const indices = constant.shape.map((extent) => planner.indices.create('entry', extent));
+  const copy = (): Buffer => materialize(planner, element(constant, indices), { indices }).buffer;
+  return planner.ahead(() => planner.once(`copy of ${constant.name}`, copy));
 }
 
 /** Rewrites an expression so that vector code can evaluate it at the site, adding the stages that this takes. */
@@ -81,6 +92,9 @@ export function prepare(planner: Planner, expr: Expr, site: Site): Expr {
   const { lane } = site;
   const isReadable = expr.kind === 'element' && expr.buffer.home === 'packed' && !(lane && isMisplaced(expr, lane));
   if (isReadable) return expr;
+  if (expr.kind === 'element' && expr.buffer.isConst && expr.buffer.home === 'argument' && isSliced(expr)) {
+    return prepare(planner, element(packedCopy(planner, expr.buffer), expr.subscripts), site);
+  }
   if (planner.canMoveAhead(expr) && isCompact(expr)) {
     return planner.ahead(() => prepare(planner, materialize(planner, expr, site), site));
   }
@@ -96,7 +110,7 @@ export function prepare(planner: Planner, expr: Expr, site: Site): Expr {
     return lane && isMisplaced(expr, lane) && contiguousIndex(expr) ? materialize(planner, expr, site) : expr;
   const node = mapOperands(expr, (operand) => prepare(planner, operand, site));
   if (node.kind !== 'lookup' || planner.isAhead || !node.table.isConst || node.table.home === 'packed') return node;
-  const table = packedTable(planner, node.table);
+  const table = packedCopy(planner, node.table);
   return { ...node, table, type: table.type };
 }
 
@@ -127,12 +141,16 @@ export function planReduce(planner: Planner, goal: Goal, node: Reduce | Product)
   planner.add({ ...goal, kind: 'reduce', total, lane, value });
 }
 
+/** A total exists only in its own stage, where another reduction may not be able to run. */
+const isTotalReduced = (expr: Expr): boolean =>
+  outermostReductions(expr).some((inner) => nodesOf(inner).some(({ kind }) => kind === 'total'));
+
 /** The product that a stage can be built around, with the columns along the last index. */
 function fusibleProduct(node: Reduce | Product, epilogue: Expr, column: Index | undefined): Product | undefined {
   const product = node.kind === 'reduce' ? blockProductIn(node) : node;
   if (!product || !column || !isOneSided(product, column)) return undefined;
   const fused = node.kind === 'reduce' ? [epilogue, replace(node.operands[0], product, totalOf(product))] : [epilogue];
-  return laneBitsOf(...fused) <= bitsOf(product.type) ? product : undefined;
+  return laneBitsOf(...fused) <= bitsOf(product.type) && !fused.some(isTotalReduced) ? product : undefined;
 }
 
 export function assign(planner: Planner, goal: Goal): void {
@@ -142,13 +160,37 @@ export function assign(planner: Planner, goal: Goal): void {
     (node) => dependsOnAll(node, indices) && !planner.canMoveAhead(node),
   );
   const around = (node: Expr): Goal => ({ ...goal, value: replace(value, node, totalOf(node)) });
+  const shared = candidates.find((node) => isTotalReduced(around(node).value));
+  if (shared) {
+    assign(planner, { ...goal, value: replace(value, shared, materialize(planner, shared, { indices, lane: last })) });
+    return;
+  }
   for (const node of candidates.toReversed()) {
     const product = fusibleProduct(node, around(node).value, last);
     if (!product) continue;
-    planProduct(planner, around(node), product, node.kind === 'reduce' ? node : undefined);
+    // Planned on each side of this product's choice of strategy, every other product would double the code.
+    const earlier = product.operands
+      .flatMap(outermostReductions)
+      .find((inner) => isMatrixProduct(inner) && !planner.canMoveAhead(inner));
+    if (earlier) {
+      const site = { indices: [...new Set([...indices, ...node.indices, ...product.indices])], lane: last };
+      assign(planner, { ...goal, value: replace(value, earlier, materialize(planner, earlier, site)) });
+      return;
+    }
+    const epilogue = rewrite(around(node).value, (inner) =>
+      isReduction(inner) && !planner.canMoveAhead(inner) ? prepare(planner, inner, { indices, lane: last }) : undefined,
+    );
+    planProduct(planner, { ...goal, value: epilogue }, product, node.kind === 'reduce' ? node : undefined);
     return;
   }
   const across = candidates.find((node) => !isMatrixProduct(node) && !reducesPerLane(planner, node, last));
+  const unfused = candidates.find(isMatrixProduct);
   if (across) planReduce(planner, around(across), across);
-  else planMap(planner, goal);
+  else if (unfused) {
+    // With its results in hand, the rest can transpose them on its way.
+    const results = isLanewise(planner, unfused, last)
+      ? asSum(unfused)
+      : materialize(planner, unfused, { indices, lane: last });
+    assign(planner, { ...goal, value: replace(value, unfused, results) });
+  } else planMap(planner, goal);
 }

@@ -7,10 +7,8 @@ import { instructionWith } from '../matrix-instructions.js';
 import type { Schedule } from '../schedule.js';
 import { hasSme2, type Target } from '../target.js';
 import { codeOf } from '../tensor/codes.js';
-import { isApplied, nodesOf, printExpr } from '../tensor/expression.js';
-import type { Expr, Operand, Packing, Plan, ProductStage, Reduce, Stage } from '../tensor/ir.js';
-
-type Work = Exclude<Stage, { kind: 'choice' }>;
+import { elementsOf, isApplied, labelOf, nodesOf, printExpr } from '../tensor/expression.js';
+import type { Expr, LeafStage, Operand, Packing, Plan, ProductStage, Reduce, Stage } from '../tensor/ir.js';
 
 const longestQuoted = 70;
 
@@ -19,19 +17,19 @@ function quote(expr: Expr): string {
   return text.length > longestQuoted ? `${text.slice(0, longestQuoted)}...` : text;
 }
 
-function describeWork(stage: Work): string {
+function describeWork(stage: LeafStage): string {
   switch (stage.kind) {
     case 'pack':
       return `pack ${quote(stage.packing.value)}`;
     case 'map': {
       const transposing = stage.lane === stage.indices.at(-1) ? '' : ', transposed through ZA';
-      return `${quote(stage.target)} by ${stage.lane ? `vector loops along ${stage.lane.name}` : 'one vector lane'}${transposing}`;
+      return `${quote(stage.target)} by ${stage.lane ? `vector loops along ${labelOf(stage.lane)}` : 'one vector lane'}${transposing}`;
     }
     case 'reduce': {
       const { total } = stage;
       const dot =
         total.kind === 'product' && instructionWith(total.operands[0].type, total.operands[1].type, total.type).dot;
-      return `${quote(stage.target)} by ${dot ? `multi-vector dots (${dot.toUpperCase()})` : 'vector loops'} along ${stage.lane.name}, reduced across lanes`;
+      return `${quote(stage.target)} by ${dot ? `multi-vector dots (${dot.toUpperCase()})` : 'vector loops'} along ${labelOf(stage.lane)}, reduced across lanes`;
     }
     case 'product': {
       const { instruction, schedule } = stage;
@@ -44,8 +42,15 @@ function describeWork(stage: Work): string {
 }
 
 /** One line that ties a stage's code to the source. */
-export const describeStage = (stage: Work): string =>
+export const describeStage = (stage: LeafStage): string =>
   `line ${locate(stage.statement.span).line}: ${describeWork(stage)}`;
+
+function whyExpanded({ value, layout }: Packing, target: Target): string {
+  if (!codeOf(value)) return 'it is not a function of one 2- or 4-bit value alone';
+  if (!hasSme2(target)) return 'LUTI needs SME2';
+  if (layout.wordBits === 64) return 'LUTI fills no 64-bit words';
+  return layout.lane ? 'the other operand has the one table' : 'it is only one row';
+}
 
 function describeOperand(operand: Operand, target: Target): string {
   if (operand.kind === 'inPlace') return `${quote(operand.element)} is read in place`;
@@ -55,7 +60,8 @@ function describeOperand(operand: Operand, target: Target): string {
       ? 'once, ahead of the calls'
       : `on each call${operand.unless ? ', or for few rows read in place' : ''}`;
   const transposing = along === 'depth' && layout.lane ? ', transposed through ZA' : '';
-  const expanded = !hasSme2(target) && codeOf(value) ? ', expanded there because LUTI needs SME2' : '';
+  const isLowBit = elementsOf(value).some(({ type }) => bitsOf(type) < 8) && bitsOf(value.type) >= 8;
+  const expanded = isLowBit ? `, expanded to ${value.type} because ${whyExpanded(operand.packing, target)}` : '';
   const codes = operand.table
     ? `; it stays ${layout.storedBits}-bit, and LUTI${layout.storedBits} expands it through ZT0`
     : expanded;
@@ -64,10 +70,10 @@ function describeOperand(operand: Operand, target: Target): string {
 
 function detailsOfProduct(stage: ProductStage, target: Target): string[] {
   const roles = [
-    ...(stage.row.extent.equals(1) ? [] : [`rows ${stage.row.name}`]),
-    `columns ${stage.column.name}`,
-    `depth ${[...stage.outerDepth, stage.depth].map(({ name }) => name).join(', ')}`,
-    ...(stage.batch.length > 0 ? [`batch ${stage.batch.map(({ name }) => name).join(', ')}`] : []),
+    ...(stage.row.extent.equals(1) ? [] : [`rows ${labelOf(stage.row)}`]),
+    `columns ${labelOf(stage.column)}`,
+    `depth ${[...stage.outerDepth, stage.depth].map(labelOf).join(', ')}`,
+    ...(stage.batch.length > 0 ? [`batch ${stage.batch.map(labelOf).join(', ')}`] : []),
   ];
   return [
     roles.join('; '),
@@ -102,6 +108,7 @@ function whyNoProduct(
 
 export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Schedule): string {
   function linesOf(stage: Stage, prefix: string): string[] {
+    if (stage.kind === 'repeat') return stage.body.flatMap((inner) => linesOf(inner, prefix));
     const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
     if (stage.kind === 'choice') {
       const side = (stages: readonly Stage[]): string[] => indented(stages.flatMap((inner) => linesOf(inner, prefix)));
@@ -129,8 +136,14 @@ export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Sc
   }
 
   const byStatement = new Map<Statement, string[]>(kernel.statements.map((statement) => [statement, []]));
-  for (const stage of plan.pack) byStatement.get(stage.statement)?.push(...linesOf(stage, 'ahead of the calls: '));
-  for (const stage of plan.call) byStatement.get(stage.statement)?.push(...linesOf(stage, ''));
+  const addLines = (stages: readonly Stage[], prefix: string): void => {
+    for (const stage of stages) {
+      if (stage.kind === 'repeat') addLines(stage.body, `${prefix}for each ${stage.index.name}: `);
+      else byStatement.get(stage.statement)?.push(...linesOf(stage, prefix));
+    }
+  };
+  addLines(plan.pack, 'ahead of the calls: ');
+  addLines(plan.call, '');
   const paragraphs = [...byStatement].map(([{ span }, lines]) => {
     const shown = lines.length > 0 ? lines : ['no stage of its own: it is computed where it is used'];
     return [

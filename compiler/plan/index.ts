@@ -1,44 +1,17 @@
 /** From a checked kernel and its schedule to the stages of its two functions. */
-import { ErrorLog } from '../../dsl/diagnostics.js';
 import type { Kernel } from '../../dsl/program.js';
 import { constDimensions } from '../interface.js';
-import type { Schedule, Setting } from '../schedule.js';
-import type { Target } from '../target.js';
+import type { Schedule } from '../schedule.js';
+import { type Target, withEveryFeature } from '../target.js';
 import { findContractions } from '../tensor/contractions.js';
 import { rewrite } from '../tensor/expression.js';
 import { type Definition, IndexSource, importKernel } from '../tensor/import.js';
 import type { Buffer, Expr, Plan, Reduce } from '../tensor/ir.js';
 import { mergeIndices } from '../tensor/merge.js';
+import { type Step, sliceBatches } from '../tensor/slices.js';
 import { assign } from './assign.js';
 import { Planner } from './planner.js';
-
-function whyUnused(setting: Setting): string {
-  const within = setting.directive.target ? ` in '${setting.directive.target}'` : '';
-  const product = `a product${within} that runs on a matrix instruction`;
-  switch (setting.name) {
-    case 'block':
-      return `only the rows and columns of a product can be blocked, and '${setting.index}' is neither for ${product}`;
-    case 'order':
-      return `order takes the row and column indices of ${product}`;
-    case 'pack':
-      return `'${setting.tensor}' is not an operand of ${product}`;
-    default:
-      return `'${setting.name}' needs ${product}, and there is none`;
-  }
-}
-
-/** A setting that does nothing is a mistake, unless `strategy vector` or an extent of 1 took its product away. */
-function checkHonoured(kernel: Kernel, { schedule, honoured }: Planner): void {
-  const isVector = (setting: Setting): boolean => setting.name === 'strategy' && setting.strategy === 'vector';
-  if (schedule.settings.some(isVector) || [...kernel.tensors.values()].some(({ shape }) => shape.includes(1))) return;
-  const log = new ErrorLog();
-  for (const setting of schedule.settings) {
-    const isAuto = setting.name === 'strategy' && setting.strategy === 'auto';
-    if (!honoured.has(setting) && !isAuto)
-      log.report(setting.directive.span, whyUnused(setting), 'compile --explain shows what each statement became');
-  }
-  log.throwIfAny();
-}
+import { checkTargets, needsProduct, reportUnused } from './settings.js';
 
 export interface Planned {
   /** The statements after inlining and algebra. */
@@ -46,7 +19,13 @@ export interface Planned {
   readonly plan: Plan;
 }
 
-export function planKernel(kernel: Kernel, target: Target, schedule: Schedule): Planned {
+/** `isGeneral` keeps what takes products away: indices of extent 1, and sums under `strategy vector`. */
+function planStatements(
+  kernel: Kernel,
+  target: Target,
+  schedule: Schedule,
+  isGeneral: boolean,
+): Planned & Pick<Planner, 'honoured'> {
   const planner = new Planner(target, schedule, new IndexSource(), new Set(constDimensions(kernel)));
   const movedAhead = new Map<Buffer, Buffer>();
   const follow = (node: Expr): Expr | undefined => {
@@ -54,9 +33,10 @@ export function planKernel(kernel: Kernel, target: Target, schedule: Schedule): 
     if (node.kind !== 'lookup') return undefined;
     return { ...node, table: movedAhead.get(node.table) ?? node.table, operands: [rewrite(node.operands[0], follow)] };
   };
-  const isWanted = ({ owner }: Reduce): boolean => schedule.strategyFor(planner.ownersWith(owner)) !== 'vector';
+  const isWanted = ({ owner }: Reduce): boolean =>
+    isGeneral || schedule.strategyFor(planner.ownersWith(owner)) !== 'vector';
 
-  const definitions = importKernel(kernel, planner.indices).map((imported) => {
+  function planDefinition(imported: Definition): Definition {
     const definition = mergeIndices(imported, planner.indices);
     const { statement, target: element, indices } = definition;
     planner.begin(statement);
@@ -72,7 +52,29 @@ export function planKernel(kernel: Kernel, target: Target, schedule: Schedule): 
       planner.ahead(() => assign(planner, { target: { ...element, buffer: packed }, indices, value }));
     } else assign(planner, { target: element, indices, value });
     return { ...definition, value };
-  });
-  checkHonoured(kernel, planner);
-  return { definitions, plan: planner.plan };
+  }
+
+  const planStep = (step: Step): Definition[] =>
+    'body' in step ? planner.repeat(step.index, () => step.body.flatMap(planStep)) : [planDefinition(step)];
+
+  const steps = sliceBatches(importKernel(kernel, planner.indices, isGeneral), planner.indices);
+  const definitions = steps.flatMap(planStep);
+  const shapes = definitions.flatMap(({ target: { buffer } }) => (buffer.home === 'argument' ? [buffer.shape] : []));
+  const extents = shapes.reduce((shared, shape) => shared.filter((extent) => shape.some((own) => own.equals(extent))));
+  return { definitions, plan: { ...planner.plan, extents }, honoured: planner.honoured };
+}
+
+export function planKernel(kernel: Kernel, target: Target, schedule: Schedule): Planned {
+  checkTargets(
+    kernel,
+    schedule.settings.map(({ directive }) => directive),
+  );
+  const { definitions, plan, honoured } = planStatements(kernel, target, schedule, false);
+  const unused = schedule.settings.filter((setting) => needsProduct(setting) && !honoured.has(setting));
+  if (unused.length > 0) {
+    // A schedule stays valid when `-D M=1`, `strategy vector` or a smaller chip takes its product away.
+    const general = planStatements(kernel, withEveryFeature(target), schedule, true);
+    reportUnused(unused.filter((setting) => !general.honoured.has(setting)));
+  }
+  return { definitions, plan };
 }

@@ -2,7 +2,7 @@
 import { packedName, parameterName, workspaceName } from '../interface.js';
 import { exactQuotient, max, named, roundUp, type Scalar, scalar, variable } from '../scalar.js';
 import { denseBytes } from '../tensor/access.js';
-import type { Buffer, Plan, Stage } from '../tensor/ir.js';
+import type { Buffer, LeafStage, Plan, Stage } from '../tensor/ir.js';
 import { buffersReadBy, buffersWrittenBy, flattenStages } from '../tensor/stages.js';
 
 export interface Placement {
@@ -26,16 +26,30 @@ function paddedBytes(buffer: Buffer): Scalar {
   return exactQuotient(bytes, 16) ? bytes : roundUp(bytes, cacheLineBytes);
 }
 
+/** Inner loops first. */
+const loopBodies = (stages: readonly Stage[]): LeafStage[][] =>
+  stages.flatMap((stage) => (stage.kind === 'repeat' ? [...loopBodies(stage.body), flattenStages(stage.body)] : []));
+
 function assignSlots(stages: readonly Stage[], home: Buffer['home']): Slot[] {
   const lives = new Map<Buffer, { first: number; last: number }>();
-  flattenStages(stages).forEach((stage, time) => {
+  const leaves = flattenStages(stages);
+  leaves.forEach((stage, time) => {
     for (const buffer of [...buffersReadBy(stage), ...buffersWrittenBy(stage)]) {
       const last = home === 'packed' ? Number.POSITIVE_INFINITY : time;
       if (buffer.home === home) lives.set(buffer, { first: lives.get(buffer)?.first ?? time, last });
     }
   });
+  // What enters or leaves a loop must last through all of its turns.
+  for (const body of loopBodies(stages)) {
+    const start = leaves.indexOf(body[0]);
+    const end = start + body.length - 1;
+    for (const life of lives.values()) {
+      if (life.first < start && life.last >= start) life.last = Math.max(life.last, end);
+      if (life.last > end && life.first <= end) life.first = Math.min(life.first, start);
+    }
+  }
   const slots: Slot[] = [];
-  for (const [buffer, { first, last }] of lives) {
+  for (const [buffer, { first, last }] of [...lives].sort(([, a], [, b]) => a.first - b.first)) {
     const size = paddedBytes(buffer);
     const free = slots.filter(({ busyUntil }) => busyUntil < first);
     const slot: Slot = free.find(({ sizes }) => sizes.has(size.key)) ??

@@ -4,9 +4,9 @@ import type { ElementType } from '../../dsl/types.js';
 import { type Scalar, surelyAtMost, surelyLess } from '../scalar.js';
 import type { Schedule, Setting } from '../schedule.js';
 import type { Target } from '../target.js';
-import { isReduction, nodesOf } from '../tensor/expression.js';
+import { isReduction, isSliced, nodesOf } from '../tensor/expression.js';
 import type { IndexSource } from '../tensor/import.js';
-import type { Buffer, Expr, Stage, Work } from '../tensor/ir.js';
+import type { Buffer, Expr, Index, Stage, Work } from '../tensor/ir.js';
 
 export class Planner {
   readonly plan: { pack: Stage[]; call: Stage[] } = { pack: [], call: [] };
@@ -73,6 +73,17 @@ export class Planner {
       this.add({ kind: 'choice', extent, limit, upToLimit: this.branch(upToLimit), pastLimit: this.branch(pastLimit) });
   }
 
+  /** Plans the body of a loop around stages. */
+  repeat<Result>(index: Index, plan: () => Result): Result {
+    const { stages } = this;
+    const body: Stage[] = [];
+    this.stages = body;
+    const result = plan();
+    this.stages = stages;
+    this.add({ kind: 'repeat', index, body });
+    return result;
+  }
+
   isKnownAhead(size: Scalar): boolean {
     return size.variables.every((name) => this.constDimensions.has(name));
   }
@@ -91,7 +102,7 @@ export class Planner {
       buffers.length > 0 &&
       buffers.every(({ isConst }) => isConst) &&
       sizes.every((size) => this.isKnownAhead(size)) &&
-      nodes.every((node) => node.kind !== 'total')
+      nodes.every((node) => node.kind !== 'total' && !(node.kind === 'element' && isSliced(node)))
     );
   }
 

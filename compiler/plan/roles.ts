@@ -1,7 +1,7 @@
 /** The role of each index in a reduction: which runs along lanes, and which are a product's rows and columns. */
 import { bitsOf } from '../../dsl/types.js';
 import { contiguousIndex, isMisplaced } from '../tensor/access.js';
-import { dependsOn, elementsOf, indicesOf, nodesOf } from '../tensor/expression.js';
+import { dependsOn, dependsOnAll, elementsOf, indicesOf, nodesOf } from '../tensor/expression.js';
 import type { Element, Expr, Index, Product, Reduce } from '../tensor/ir.js';
 import type { Planner } from './planner.js';
 
@@ -41,6 +41,17 @@ export const bestLane = (planner: Planner, expr: Expr, candidates: readonly Inde
 /** Whether each lane can do its own reduction, with no work across lanes. */
 export const reducesPerLane = (planner: Planner, node: Reduce | Product, lane: Index | undefined): boolean =>
   lane !== undefined && !isMatrixProduct(node) && misplacement(planner, node, lane) === 0;
+
+/**
+ * Whether a product is a batch of matrix-vector products that already lie side by side in lanes, as in a depthwise
+ * convolution. Transposing them for a matrix instruction would take longer than multiplying them.
+ */
+export function isLanewise(planner: Planner, product: Product, lane: Index | undefined): boolean {
+  const { operands } = product;
+  if (!lane || !operands.every((operand) => dependsOn(operand, lane))) return false;
+  const hasVector = operands.some((operand, side) => dependsOnAll(operands[1 - side], indicesOf(operand)));
+  return hasVector && misplacement(planner, product, lane) === 0;
+}
 
 /** The reduced index to put inside words: one that operands are contiguous along, and not a very short one. */
 export function chooseDepth(product: Product): Index {

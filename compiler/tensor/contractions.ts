@@ -190,8 +190,25 @@ export function blockProductIn(reduce: Reduce): Product | undefined {
   );
 }
 
+/** sum[k, l](A[m, k] * B[k, l] * C[l, n]) is two products: C does not change with k, and need not be multiplied for each. */
+function matchChain(sum: Reduce, context: Context): Match | undefined {
+  for (const inner of sum.indices) {
+    const [varying, common] = partition(factorsOf(sum.operands[0]), (factor) => dependsOn(factor, inner));
+    const rest = sum.indices.filter((index) => index !== inner);
+    const [linked, fixed] = partition(common, (factor) => dependsOn(factor, ...rest));
+    if (varying.length < 2 || linked.every((factor) => dependsOnAll(multiplied(varying), indicesOf(factor)))) continue;
+    const outer = [...context.outer, ...rest];
+    const first = matchFactors(withBody(sum, multiplied(varying), [inner]), { ...context, outer });
+    const second = first && withBody(sum, multiplied([first.expr, ...linked, ...fixed]), rest);
+    if (second && !blockProductIn(second)) return matchSum(second, context) ?? { ...first, expr: second };
+  }
+  return undefined;
+}
+
 function matchSum(sum: Reduce, context: Context): Match | undefined {
   if (blockProductIn(sum)) return undefined;
+  const chain = matchChain(sum, context);
+  if (chain) return chain;
   const nestings = sum.indices.length < 2 ? [] : sum.indices.toReversed();
   const nested = nestings.map((inner) => {
     const groups = sum.indices.filter((index) => index !== inner);

@@ -68,9 +68,22 @@ export function cached<Result, Key extends object = Expr>(compute: (key: Key) =>
   };
 }
 
+const indicesIn = ({ subscripts }: Element): Index[] => subscripts.filter((subscript) => typeof subscript !== 'number');
+
+/** Whether the element changes from one turn to the next of a loop around stages. */
+export const isSliced = (read: Element): boolean => indicesIn(read).some(({ isFixed }) => isFixed);
+
+export const partsOf = (index: Index): readonly Index[] => index.parts ?? [index];
+
+/** As people read it: `b*s` for a merged index. */
+export const labelOf = (index: Index): string =>
+  partsOf(index)
+    .map(({ name }) => name)
+    .join('*');
+
 /** The indices that an expression depends on. */
 export const indicesOf: (expr: Expr) => ReadonlySet<Index> = cached((expr) => {
-  if (expr.kind === 'element') return new Set(expr.subscripts.filter((subscript) => typeof subscript !== 'number'));
+  if (expr.kind === 'element') return new Set(indicesIn(expr).filter(({ isFixed }) => !isFixed));
   if (expr.kind === 'position') return new Set([expr.index]);
   const inside = expr.operands.flatMap((operand) => [...indicesOf(operand)]);
   return new Set(isReduction(expr) ? inside.filter((index) => !expr.indices.includes(index)) : inside);
@@ -94,8 +107,12 @@ export function formatNode(expr: Expr, operands: readonly string[], nameOf: (ind
     case 'position':
       return nameOf(expr.index);
     case 'element': {
-      const subscripts = expr.subscripts.map((subscript) =>
-        typeof subscript === 'number' ? subscript : nameOf(subscript),
+      const isMergedAway = (axis: number): boolean =>
+        expr.subscripts.some(
+          (later, place) => typeof later !== 'number' && place > axis && place - axis < partsOf(later).length,
+        );
+      const subscripts = expr.subscripts.flatMap((subscript, axis) =>
+        typeof subscript !== 'number' ? nameOf(subscript) : subscript === 0 && isMergedAway(axis) ? [] : subscript,
       );
       return subscripts.length === 0 ? expr.buffer.name : `${expr.buffer.name}[${subscripts.join(', ')}]`;
     }
@@ -121,7 +138,7 @@ export const keyOf: (expr: Expr) => string = cached(
   (expr) => `${formatNode(expr, expr.operands.map(keyOf), ({ id }) => `#${id}`)}:${expr.type}`,
 );
 
-export const printExpr = (expr: Expr): string => formatNode(expr, expr.operands.map(printExpr), ({ name }) => name);
+export const printExpr = (expr: Expr): string => formatNode(expr, expr.operands.map(printExpr), labelOf);
 
 export interface SignedTerm {
   readonly expr: Expr;

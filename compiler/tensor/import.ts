@@ -108,7 +108,7 @@ function chooseInlined(kernel: Checked.Kernel, { uses, nodes }: Survey): Map<str
 
 type Bindings = ReadonlyMap<string, Index | number>;
 
-export function importKernel(kernel: Checked.Kernel, source: IndexSource): Definition[] {
+export function importKernel(kernel: Checked.Kernel, source: IndexSource, keepsOnes: boolean): Definition[] {
   const found = survey(kernel);
   const inlined = chooseInlined(kernel, found);
   const buffers = new Map([...kernel.tensors].map(([name, tensor]) => [name, bufferOf(tensor)]));
@@ -117,7 +117,7 @@ export function importKernel(kernel: Checked.Kernel, source: IndexSource): Defin
   const bind = (indices: readonly Checked.Index[], kept?: Checked.Index): [string, Index | number][] =>
     indices.map((index) => [
       index.name,
-      index.extent === 1 && index !== kept ? 0 : source.create(index.name, extentOf(index.extent)),
+      index.extent === 1 && index !== kept && !keepsOnes ? 0 : source.create(index.name, extentOf(index.extent)),
     ]);
   const indicesIn = (bound: readonly [string, Index | number][]): Index[] =>
     bound.flatMap(([, index]) => (typeof index === 'number' ? [] : [index]));

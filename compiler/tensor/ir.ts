@@ -10,6 +10,10 @@ export interface Index {
   readonly id: number;
   readonly name: string;
   readonly extent: Scalar;
+  /** Those that were merged into it, outermost first. */
+  readonly parts?: readonly Index[];
+  /** Whether a loop around whole stages sets it, so that within a stage it is as good as a number. */
+  readonly isFixed?: boolean;
 }
 
 export interface Buffer {
@@ -184,12 +188,24 @@ export interface ChoiceStage {
   readonly pastLimit: readonly Stage[];
 }
 
-export type Work = MapStage | ReduceStage | ProductStage | PackStage | ChoiceStage;
+/** Runs its stages once for each position of a fixed index. */
+export interface RepeatStage {
+  readonly kind: 'repeat';
+  readonly index: Index;
+  readonly body: readonly Stage[];
+}
+
+export type Work = MapStage | ReduceStage | ProductStage | PackStage | ChoiceStage | RepeatStage;
 
 export type Stage = Work & { readonly statement: Statement };
+
+/** One that holds no others. */
+export type LeafStage = Exclude<Stage, { kind: 'choice' | 'repeat' }>;
 
 /** The stages of the pack function and of the kernel itself. */
 export interface Plan {
   readonly pack: readonly Stage[];
   readonly call: readonly Stage[];
+  /** Those that every output has. If one is 0, a call has nothing to do. */
+  readonly extents: readonly Scalar[];
 }

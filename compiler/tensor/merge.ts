@@ -5,7 +5,7 @@
  *   Y[b, s, n] = sum[k](X[b, s, k] * W[k, n])   =>   Y[0, s, n] = sum[k](X[0, s, k] * W[k, n]), with B * S rows
  */
 import { bitsOf } from '../../dsl/types.js';
-import { elementsOf, indicesOf, mapOperands, rewrite } from './expression.js';
+import { elementsOf, indicesOf, mapOperands, partsOf, rewrite } from './expression.js';
 import type { Definition, IndexSource } from './import.js';
 import type { Element, Expr, Index } from './ir.js';
 
@@ -31,7 +31,10 @@ function mergeAmong(
   );
   if (place < 0) return [indices, exprs];
   const [outer, inner] = indices.slice(place - 1);
-  const merged = source.create(inner.name, outer.extent.times(inner.extent));
+  const merged = {
+    ...source.create(inner.name, outer.extent.times(inner.extent)),
+    parts: [outer, inner].flatMap(partsOf),
+  };
   const follow = (node: Expr): Expr | undefined =>
     node.kind === 'element'
       ? {

@@ -36,6 +36,7 @@ function printSchedule({ schedule, row, column }: ProductStage): string {
 
 function printStage(stage: Stage): string[] {
   if (stage.kind === 'pack') return [`pack ${printPacking(stage.packing)}`];
+  if (stage.kind === 'repeat') return [`for each ${stage.index.name} {`, ...printStages(stage.body), '}'];
   if (stage.kind === 'choice') {
     return [
       `if ${stage.extent} <= ${stage.limit} {`,

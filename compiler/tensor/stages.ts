@@ -1,17 +1,18 @@
 /** What a stage evaluates, reads and writes. */
 import { nodesOf } from './expression.js';
-import type { Buffer, Expr, Operand, Stage } from './ir.js';
+import type { Buffer, Expr, LeafStage, Operand, Stage } from './ir.js';
 
-/** In order, with both sides of each choice in its place. */
-export const flattenStages = (stages: readonly Stage[]): Stage[] =>
-  stages.flatMap((stage) =>
-    stage.kind === 'choice' ? flattenStages([...stage.upToLimit, ...stage.pastLimit]) : [stage],
-  );
+/** In order, with both sides of each choice and the body of each loop in its place. */
+export const flattenStages = (stages: readonly Stage[]): LeafStage[] =>
+  stages.flatMap((stage) => {
+    if (stage.kind === 'choice') return flattenStages([...stage.upToLimit, ...stage.pastLimit]);
+    return stage.kind === 'repeat' ? flattenStages(stage.body) : [stage];
+  });
 
 const evaluatedFor = (operand: Operand): Expr[] =>
   operand.kind === 'inPlace' ? [operand.element] : operand.kind === 'live' ? [operand.packing.value] : [];
 
-export function expressionsOf(stage: Stage): Expr[] {
+export function expressionsOf(stage: LeafStage): Expr[] {
   switch (stage.kind) {
     case 'map':
       return [stage.value];
@@ -27,12 +28,10 @@ export function expressionsOf(stage: Stage): Expr[] {
         stage.scales ? [stage.scales.row, stage.scales.column] : [],
         stage.value,
       ].flat();
-    case 'choice':
-      return [];
   }
 }
 
-export function buffersReadBy(stage: Stage): Buffer[] {
+export function buffersReadBy(stage: LeafStage): Buffer[] {
   const nodes = expressionsOf(stage).flatMap((expr) => nodesOf(expr));
   const operands =
     stage.kind === 'product' ? [stage.left, stage.right].filter((operand) => operand.kind !== 'inPlace') : [];
@@ -44,8 +43,7 @@ export function buffersReadBy(stage: Stage): Buffer[] {
   ];
 }
 
-export function buffersWrittenBy(stage: Stage): Buffer[] {
-  if (stage.kind === 'choice') return [];
+export function buffersWrittenBy(stage: LeafStage): Buffer[] {
   if (stage.kind === 'pack') return [stage.packing.buffer];
   if (stage.kind !== 'product') return [stage.target.buffer];
   const packed = [stage.left, stage.right].flatMap((operand) =>

@@ -118,6 +118,10 @@ export function flattenEntries(entries: readonly ast.ScheduleEntry[]): Directive
   return entries.flatMap((entry) =>
     entry.kind === 'directive'
       ? plain(entry)
-      : entry.directives.map((inner) => ({ ...plain(inner), target: entry.target.text })),
+      : entry.directives.map((inner) => ({
+          ...plain(inner),
+          target: entry.target.text,
+          targetSpan: entry.target.span,
+        })),
   );
 }

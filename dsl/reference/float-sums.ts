@@ -70,6 +70,8 @@ function productTotal(
   const run = (): Total => {
     if (!addQuickly?.()) addCarefully();
     multiply(total, total, sign);
+    // A factor inside a `let` may leave the sum too, and an empty sum never shows whether it is infinite.
+    if (isEmpty && varying.some(hidesFactor)) total.mayBeNaN = true;
     for (const step of commonSteps) scaleTotal(total, step(), isEmpty);
     return total;
   };

@@ -19,13 +19,17 @@ class Writer {
   assigned = [];
   extents = new Map();
   names = 0;
+  /** The inputs of products, for schedules to name. */
+  operands = [];
+  /** How often an input's axes stand in the order of its indices. Tidy programs merge indices and read in place. */
+  tidiness = 50;
 
   constructor(random) {
     this.random = random;
   }
 
-  pick = (choices) => choices[this.random.below(choices.length)];
-  chance = (percent) => this.random.below(100) < percent;
+  pick = (choices) => this.random.pick(choices);
+  chance = (percent) => this.random.chance(percent / 100);
   some = (indices, percent = 60) => indices.filter(() => this.chance(percent));
   shuffled = (items) =>
     items
@@ -33,9 +37,12 @@ class Writer {
       .sort(([a], [b]) => a - b)
       .map(([, item]) => item);
 
-  index() {
+  index(extent = undefined) {
     const name = `i${'abcdefghijklmnopqrstuvwxyz'[this.names++ % 26]}${this.names}`;
-    this.extents.set(name, this.chance(20) ? this.pick([1, 2, 3, 8, 17, 32]) : this.pick(['M', 'N', 'K', 'G']));
+    this.extents.set(
+      name,
+      extent ?? (this.chance(20) ? this.pick([1, 2, 3, 8, 17, 32]) : this.pick(['M', 'N', 'K', 'G'])),
+    );
     return name;
   }
 
@@ -43,18 +50,18 @@ class Writer {
   element = (name, indices) => (indices.length > 0 ? `${name}[${indices.join(', ')}]` : name);
 
   /** A new input that has every one of the indices. */
-  input(type, indices) {
+  input(type, indices, constPercent = 35) {
     const name = `T${this.names++}`;
-    let axes = this.chance(50) ? [...indices] : this.shuffled(indices);
+    let axes = this.chance(this.tidiness) ? [...indices] : this.shuffled(indices);
     if (axes.length > 0 && axes.length < 3 && this.chance(4)) axes = [...axes, axes[0]];
-    const constant = this.chance(35) ? 'const ' : '';
+    const constant = this.chance(constPercent) ? 'const ' : '';
     if ((axes.length === 0 && !arithmetic.includes(type)) || (axes.length < 4 && this.chance(4))) {
       this.inputs.push(
         `${constant}${name}: ${type}[${[...axes.map((index) => this.extents.get(index)), 3].join(', ')}]`,
       );
       return this.element(name, [...axes, this.random.below(3)]);
     }
-    const strided = axes.length > 1 && !/^(.4|.2|bit)$/.test(type) && this.chance(15) ? 'strided ' : '';
+    const strided = axes.length > 1 && this.chance(15) ? 'strided ' : '';
     this.inputs.push(`${constant}${name}: ${strided}${type}${this.shapeOf(axes)}`);
     return this.element(name, axes);
   }
@@ -127,6 +134,7 @@ class Writer {
     if (kind === 'bits')
       return `sum[${reduced}](${sides.map((side) => this.input('bit', side)).join(this.pick([' == ', ' != ']))})`;
     const factors = sides.map((side) => this.operand(type, kind, side, reduced, depth));
+    this.operands.push(...factors.join().match(/T\d+/g));
     if (this.chance(20)) factors.push(this.extra(type, this.some([...indices, reduced[0]], 40), 0));
     return `sum[${reduced}](${this.shuffled(factors).join(' * ')})`;
   }
@@ -148,6 +156,9 @@ class Writer {
       ...(isFloat(type) ? floats : []),
       ...(type === 'f32' ? [() => `${this.pick(['exp', 'tanh', 'sigmoid', 'silu', 'gelu'])}(${inner()})`] : []),
     ];
+    if (this.chance(3)) return this.crowded(type, indices);
+    if (type === 'f32' && indices.length > 0 && indices.length < 4 && this.chance(20))
+      return this.chance(70) ? this.scaledBlocks(indices) : this.chain(indices);
     if (indices.length > 3 || this.chance(55)) return this.pick(choices)();
     if (this.chance(70)) return this.product(type, indices, depth - 1);
     const reduced = this.index();
@@ -158,14 +169,75 @@ class Writer {
     return `${reduction}(${scale} * ${type}(${this.product(this.pick([type, 'i32']), indices, 0, [reduced])}))`;
   }
 
+  /** Block quantisation: a scale for each row and one for each column, around each block's product or inside it. */
+  scaledBlocks(indices) {
+    const [block, inner] = [this.index(), this.index(this.pick([4, 16, 32, 32, 'K']))];
+    const sides = [indices.slice(0, -1), indices.slice(-1)].map((side) => [...side, block]);
+    const scales = this.some(sides, 80).map((side) => this.input(this.pick(['f32', 'f16']), side));
+    const [type, kind] = this.pick([
+      ['i32', 'bytes'],
+      ['i32', 'bytes'],
+      ['f32', 'f16'],
+      ['f32', 'f32'],
+    ]);
+    const factors = sides.map((side) => this.operand(type, kind, [...side, inner], [inner], 0));
+    if (type === 'f32' && this.chance(50)) return `sum[${block}, ${inner}](${[...factors, ...scales].join(' * ')})`;
+    return `sum[${block}](${this.shuffled([...scales, `f32(sum[${inner}](${factors.join(' * ')}))`]).join(' * ')})`;
+  }
+
+  /** Three operands in one sum, or a product of a product. */
+  chain(indices) {
+    const [first, second] = [this.index(), this.index()];
+    const [a, b, c] = [
+      [...indices.slice(0, -1), first],
+      [first, second],
+      [second, ...indices.slice(-1)],
+    ].map((axes) => this.input('f32', axes));
+    return this.chance(50)
+      ? `sum[${first}, ${second}](${this.shuffled([a, b, c]).join(' * ')})`
+      : `sum[${second}](sum[${first}](${a} * ${b}) * ${c})`;
+  }
+
+  /** Each factor is needed before and after all the others, so that registers run out. */
+  crowded(type, indices) {
+    const values = Array.from({ length: this.pick([6, 10, 14]) }, () => this.input(type, this.some(indices, 85)));
+    return `(${values.reduce((inner, value) => `max(${value}, ${inner}) - ${value}`, values.join(' + '))} + ${this.leaf(type, indices)})`;
+  }
+
+  /** Statements that hand on results for each batch, as attention does. */
+  pipeline() {
+    const batch = Array.from({ length: this.pick([1, 1, 2]) }, () => this.index(this.pick(['G', 2, 3])));
+    const [row, link, column, depth] = ['M', 'N', 'K', 'K'].map((extent) => this.index(extent));
+    const [scores, peak, result] = ['S', 'P', 'Y'].map((letter) => `${letter}${this.names++}`);
+    const pairs = [...batch, row, link];
+    const [score, greatest] = [this.element(scores, pairs), this.element(peak, [...batch, row])];
+    const operand = (...axes) => this.input(this.pick(['f32', 'f32', 'f16']), [...batch, ...axes], 5);
+    const indices = [...this.shuffled([...batch, row]), column];
+    const isPeakKept = this.chance(25);
+    if (isPeakKept) this.outputs.push(`${peak}: f32${this.shapeOf([...batch, row])}`);
+    this.outputs.push(`${result}: f32${this.shapeOf(indices)}`);
+    this.statements.push(
+      `let ${score} = sum[${depth}](${operand(row, depth)} * ${operand(link, depth)}) + ${this.extra('f32', pairs, 0)}`,
+      `${isPeakKept ? '' : 'let '}${greatest} = max[${link}](${score})`,
+      `${this.element(result, indices)} = sum[${link}]((${score} - ${greatest}) * ${operand(link, column)})`,
+    );
+    for (const [name, axes] of [
+      [peak, [...batch, row]],
+      [result, indices],
+    ])
+      this.assigned.push({ name, held: 'f32', extents: axes.map((index) => this.extents.get(index)) });
+    return indices;
+  }
+
   comparison(indices, depth) {
     const type = this.pick(arithmetic);
     return `${this.expression(type, this.some(indices), depth)} ${this.pick(['==', '!=', '<', '<=', '>', '>='])} ${this.extra(type, indices, 0)}`;
   }
 
   statement(isOutput) {
+    if (this.chance(8)) return this.pipeline();
     const type = this.pick(arithmetic);
-    const indices = Array.from({ length: this.pick([0, 1, 1, 2, 2, 2, 2, 2, 3]) }, () => this.index());
+    const indices = Array.from({ length: this.pick([0, 1, 1, 2, 2, 2, 2, 2, 3, 3]) }, () => this.index());
     const name = `Y${this.names++}`;
     const target = this.element(name, indices);
     const stored = this.chance(70) ? type : this.pick(storedTypes[type]);
@@ -188,17 +260,19 @@ class Writer {
       `strategy ${this.pick(['outer', 'dot', 'vector'])}`,
       `tiles ${this.pick(['1x1', '1x2', '2x1', '2x2', '2x2', '4x1', '4x1', '3x1', '2x4', '4x2', '8x1'])}`,
       `unroll ${this.pick([1, 3, 4, 8])}`,
-      `pack T${this.random.below(this.names)} ${this.pick(['always', 'never'])}`,
+      `overlap ${this.pick(['on', 'off'])}`,
+      ...this.operands.slice(-2).map((name) => `pack ${name} ${this.pick(['always', 'never'])}`),
       ...(column
         ? [`block ${row} ${this.pick([1, 16, 40])}`, `block ${column} ${this.pick([1, 24])}`, `order ${row} ${column}`]
         : []),
     ];
-    return this.some(choices, 25);
+    return this.some(choices, this.pick([0, 20, 40]));
   }
 }
 
 export function randomProgram(seed) {
   const writer = new Writer(new Random(seed, 'program'));
+  writer.tidiness = writer.pick([50, 100]);
   for (let left = writer.pick([0, 0, 1, 2]); left > 0; left--) writer.statement(writer.chance(30));
   const settings = writer.settings(writer.statement(true));
   const body = writer.statements.map((statement) => `  ${statement}\n`).join('');
@@ -221,9 +295,12 @@ export function randomShape(seed, dimensions, svl, workOf, budget) {
     return Math.max(1, lanes * [1, 1, 2, 3, 4, 5, 7, 9, 16, 19][random.below(10)] + random.below(5) - 2);
   };
   const shape = Object.fromEntries(dimensions.map((name) => [name, draw()]));
+  // Overlapped epilogues and unrolled loops need one long dimension.
+  const long = random.chance(0.3) ? random.pick(dimensions) : undefined;
+  if (long) shape[long] = random.between(130, 300);
   while (workOf(shape) > budget && Object.values(shape).some((size) => size > 1)) {
     const name = dimensions[random.below(dimensions.length)];
-    shape[name] = Math.ceil(shape[name] / 2);
+    if (name !== long || random.chance(0.1)) shape[name] = Math.ceil(shape[name] / 2);
   }
   return shape;
 }
