@@ -21,6 +21,7 @@ import {
   procedure,
   read,
   readRepeated,
+  registersFrom,
   repeat,
   times,
   work,
@@ -167,9 +168,6 @@ const indices = procedure<number>('indices', (e, size, zd, value, step) =>
 const increment = procedure<number>('increment', (e, size, zd, step) =>
   eachSegment(e, (at) => write(e, zd, at, integersOf(size).add(read(e, zd, at), splat(size, step)))),
 );
-
-const registersFrom = (first: number, count: number): number[] =>
-  Array.from({ length: count }, (_, member) => zOffset(first + member));
 
 export const permutes: readonly Emission[] = [
   emit(op.broadcast, (e, args) => {

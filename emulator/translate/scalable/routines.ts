@@ -3,7 +3,7 @@
  * of a routine that is compiled once for each mode and shape. So translations stay small, and lane loops get optimised
  * however the program that uses them is laid out. Cold code calls them too (direct.ts), if operands are integers.
  */
-import { maximumVectorBytes } from '../../layout.js';
+import { maximumVectorBytes, zOffset } from '../../layout.js';
 import { Emitter, type Mode, rankOf } from '../emitter.js';
 import { type Body, helper, type Routine } from '../routine.js';
 import { scratch } from '../scratch.js';
@@ -76,6 +76,9 @@ export const work = {
 
 /** A place in the store, or a distance between two: a number, or an i32. */
 export type Place = Expression | number;
+
+export const registersFrom = (first: number, count: number): number[] =>
+  Array.from({ length: count }, (_, member) => zOffset(first + member));
 
 export function plus(a: Place, b: Place): Place {
   if (typeof a === 'number' && typeof b === 'number') return a + b;

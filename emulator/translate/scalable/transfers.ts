@@ -30,6 +30,7 @@ import {
   plus,
   procedure,
   read,
+  registersFrom,
   repeat,
   times,
   work,
@@ -199,8 +200,7 @@ export const transfers: readonly Emission[] = [
     const slot = slotOf(e.pc, accessOf(args));
     const start = startOf(e, args, (args.offset * count * bytes * memorySize) / size);
     if (!interleaved) return transfer(e, shape, slot, start, zOffset(zt), pOffset(pg));
-    const registers = Array.from({ length: count }, (_, member) => zOffset(zt + member));
-    return transferStructures(e, shape, slot, start, pOffset(pg), ...registers);
+    return transferStructures(e, shape, slot, start, pOffset(pg), ...registersFrom(zt, count));
   }),
 
   emit(op.loadRepeated, (e, args) => {
