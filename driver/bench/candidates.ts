@@ -56,22 +56,18 @@ export class Entries {
       return this.byCode.size * instructions <= allowance.total && (!rate || operations / rate <= allowance.slow);
     };
     const { written, plain } = study;
-    const arrangements = new Set(written.build.products.map(({ tiles }) => `tiles ${tiles?.rows}x${tiles?.columns}`));
-    /** Those that need no build. */
-    const known = new Map([
-      ['default', plain],
-      ...(arrangements.size === 1 ? [[[...arrangements][0], written] as const] : []),
-    ]);
+    const { products } = written.build;
+    const isSettled = (text: string): boolean =>
+      products.length > 0 && products.every(({ settled }) => settled.includes(text));
     const leftOut: string[] = [];
-    for (const text of new Set([
-      'default',
-      ...knobsOf(study).flatMap(({ directives, usual }) => directives.slice(0, usual)),
-    ])) {
-      if (known.get(text)?.code !== written.code && !isAffordable(text)) leftOut.push(text);
-      else {
-        const variant = known.get(text) ?? study.buildIfLegal(changed(written.schedule, parseSchedule(text)));
+    if (plain.code === written.code || isAffordable('default')) this.add('default', plain);
+    else leftOut.push('default');
+    for (const text of new Set(knobsOf(study).flatMap(({ directives, usual }) => directives.slice(0, usual)))) {
+      if (isSettled(text)) this.add(text, written);
+      else if (isAffordable(text)) {
+        const variant = study.buildIfLegal(changed(written.schedule, parseSchedule(text)));
         if (variant) this.add(text, variant);
-      }
+      } else leftOut.push(text);
     }
     return leftOut;
   }

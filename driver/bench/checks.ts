@@ -10,12 +10,14 @@ const leastBudget = 2 ** 21;
 const largestBlock = 2 ** 14;
 
 /** Sizes that fill each block of a schedule, and go on into a ragged one. */
-function pastBlocks({ products }: Study, { schedule }: Variant, tile: number): Sizes {
+function pastBlocks({ kernel, products }: Study, { schedule }: Variant, tile: number): Sizes {
   const blocks = schedule.filter(({ name }) => name === 'block');
   const sizes = blocks.flatMap(({ words: [index, size] }) => {
     const whole = 4 * tile * Math.ceil(Number(size.text) / (4 * tile));
     const axes = products.flatMap((product) => product.axes).filter((axis) => axis.index === index.text);
-    const names = axes.flatMap(({ extent }) => (typeof extent === 'string' && whole <= largestBlock ? extent : []));
+    const names = axes.flatMap(({ extent }) =>
+      whole <= largestBlock ? kernel.dimensions.filter((name) => name === extent) : [],
+    );
     return names.map((name) => [name, whole + tile + 3] as const);
   });
   return Object.fromEntries(sizes.sort(([, a], [, b]) => a - b));

@@ -25,7 +25,7 @@ export function formatShare(share: number | null): string {
 
 /** How far the model's time is from a measured one. */
 export function formatError(modelled: number, measured: number): string {
-  const percent = 100 * (modelled / measured - 1);
+  const percent = Math.round(1000 * (modelled / measured - 1)) / 10;
   return `${percent < 0 ? '' : '+'}${percent.toFixed(1)}%`;
 }
 

@@ -42,6 +42,7 @@ function knobsOfProduct(study: Study, { target, instruction, operands, axes }: P
       : knob('tiles', ['2x2', '1x4', '4x1', '1x1', '3x1', '1x2', '2x1'], 4),
     ...operands.filter((name) => kernel.tensors.has(name)).map((name) => knob(`pack ${name}`, ['never', 'always'], 1)),
     knob('unroll', [4, 1, 2, 8, 3], 2),
+    knob('overlap', ['off', 'on'], 0),
   ];
   const strategy = hasFewRows
     ? knob('strategy', ['outer', 'dot', 'vector'], 3)

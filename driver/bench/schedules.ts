@@ -4,7 +4,7 @@ import type { Directive } from '../../dsl/program.js';
 
 export type Schedule = readonly Directive[];
 
-const printOrder = ['strategy', 'tiles', 'unroll', 'block', 'order', 'pack'];
+const printOrder = ['strategy', 'tiles', 'unroll', 'block', 'order', 'pack', 'overlap'];
 
 export const parseSchedule = (text: string, name = 'a schedule'): Schedule => parseDirectives({ name, text });
 

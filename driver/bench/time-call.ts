@@ -39,7 +39,7 @@ const stepLength = 2 ** 20;
  * Marking the buffers as cached stands in for an earlier call, except where that call is short enough to repeat:
  * the branch predictor and L1 count in a very short one, and the order of eviction in one that overflows L2.
  */
-const repeatedBelow = { cached: 2 ** 17, overflowing: 2 ** 22 };
+const repeatedBelow = { cached: 2 ** 17, overflowing: 2 ** 25 };
 
 const integer = (value: number): Argument => ({ bank: 'x', bits: BigInt(value) });
 /** Every scalar is 2, as 0 and 1 could take a short cut. */

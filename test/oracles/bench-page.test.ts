@@ -15,7 +15,7 @@ let report: BenchReport;
 
 beforeAll(() => {
   const chip = { name: markup, base: 'apple-m4', entries: { 'outer.f32.issue': { value: 1, assumed: markup } } };
-  const options = ['--shape', 'M=N=K=128', '--try', 'tiles 1x1', '--chip', file('chip.json', JSON.stringify(chip))];
+  const options = ['--shape', 'M=N=K=128', '--try', 'strategy dot', '--chip', file('chip.json', JSON.stringify(chip))];
   const { stdout, stderr } = zatile(['bench', path, ...options, '--json', '--html', file('page.html')]);
   expect(stderr).toBe('');
   report = JSON.parse(stdout);
@@ -35,7 +35,7 @@ test("it loads nothing, and the user's text stays text", async () => {
 test('bars and dots lie where the figures say', async () => {
   const { page } = await open(url);
   const rows = page.locator('#comparison .chart tbody tr');
-  expect(await rows.locator('td:first-child').allTextContents()).toEqual(['default', 'tiles 1x1']);
+  expect(await rows.locator('td:first-child').allTextContents()).toEqual(['default', 'strategy dot']);
   for (const [index, { modelled }] of report.results.entries()) {
     const [track, bar] = await Promise.all(
       ['.bar', '.bar i'].map((part) => rows.nth(index).locator(part).first().boundingBox()),
@@ -56,10 +56,9 @@ test("each candidate's inner loop shows what it waits for", async () => {
   const { page } = await open(url);
   const shown = () => page.locator('#loop tbody tr:visible').allInnerTexts();
   expect((await shown()).filter((row) => /fmopa za3.*matrix-issue/s.test(row))).not.toEqual([]);
-  await page.click('#loop label:text("tiles 1x1")');
-  const products = (await shown()).filter((row) => row.includes('fmopa'));
-  expect(products).not.toEqual([]);
-  for (const row of products) expect(row).toMatch(/fmopa za0.*za-dependence/s);
+  await page.click('#loop label:text("strategy dot")');
+  expect((await shown()).join()).toContain('fmla za');
+  expect((await shown()).join()).not.toContain('fmopa');
 });
 
 test.each([

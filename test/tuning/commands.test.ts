@@ -47,7 +47,7 @@ test.each([
 test('Ctrl-C ends the search, and the best so far is written in the encoding of the file', async () => {
   const saved = (schedule: string) =>
     Buffer.from(`\uFEFF# é\n${fixed}${schedule}\n`.replaceAll('\n', '\r\n'), 'utf16le');
-  const path = file('slow.za', saved('schedule fixed { tiles 1x1 }'));
+  const path = file('slow.za', saved('schedule fixed { strategy dot }'));
   // The search pauses on a timer after each build, so the third pause comes once two schedules have been modelled.
   const hook = file(
     'pauses.mjs',

@@ -7,17 +7,17 @@ import { tune } from '../../driver/index.js';
 import { withSchedule } from '../../driver/tune/rewrite.js';
 import { fixed, matmul } from './support.js';
 
-const slow = `${fixed}schedule fixed { tiles 1x1 }\n`;
-const pins = 'strategy outer; unroll 1';
+const slow = `${fixed}schedule fixed { strategy dot }\n`;
+const pins = 'tiles 2x2; unroll 1';
 
-test('it goes from one tile to four, and keeps what is pinned', async () => {
+test('it goes from dots to outer products, and keeps what is pinned', async () => {
   const tuning = await tune(slow, { schedule: pins, budget: Infinity });
   expect(tuning).toMatchObject({ stopped: 'finished', verified: true, rejected: [] });
   const [{ before, after }] = tuning.results;
-  expect([before, after].map(({ outerProducts }) => outerProducts.tileUse)).toEqual([0.25, 1]);
+  expect([before, after].map(({ outerProducts }) => outerProducts.tileUse)).toEqual([0, 1]);
   expect(tuning.speedup).toBeCloseTo(before.ns / after.ns);
   expect(tuning.speedup).toBeGreaterThan(2);
-  expect(tuning.source).toMatch(/schedule fixed \{\n {2}strategy outer\n( {2}tiles \dx\d\n)? {2}unroll 1\n/);
+  expect(tuning.source).toMatch(/schedule fixed \{\n {2}(strategy outer\n {2})?tiles 2x2\n {2}unroll 1\n/);
 });
 
 test('a signal stops it with the best so far', async () => {

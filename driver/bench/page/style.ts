@@ -52,7 +52,7 @@ section { margin-top: 18px; padding: 20px 22px }
 .facts { display: grid; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: 14px; margin: 20px 0 0 }
 .facts div { padding: 14px 18px }
 .facts dt, small { color: var(--soft); font-size: 12.5px }
-.facts dd { margin: 0; font-size: 22px; font-weight: 600; overflow-wrap: anywhere }
+.facts dd { margin: 0; font-size: 19px; font-weight: 600; overflow-wrap: anywhere }
 .facts small { display: block; font-weight: 400 }
 .good { color: var(--good) } .bad { color: var(--bad) }
 .only { color: var(--ink); font-weight: 600 }
