@@ -4,7 +4,7 @@ import { InvalidArgumentError } from 'commander';
 import { checkInputNames, type Input } from '../driver/binding.js';
 import { InputError } from '../driver/errors.js';
 import { nameOf } from '../driver/files.js';
-import { inputsOf, outputsOf, unknownName } from '../driver/sizes.js';
+import { inputsOf, outputsOf, someOf, unknownName } from '../driver/sizes.js';
 import { openFile } from '../driver/tensor-files/disk.js';
 import { isArchivePath, readTensorFile, type TensorFile } from '../driver/tensor-files/index.js';
 import type { Kernel } from '../dsl/program.js';
@@ -76,7 +76,15 @@ export function readInputs(kernel: Kernel, given: readonly TensorArgument[]): Re
       for (const input of declared.filter(isWanted)) add(input, argument);
     }
   }
-  checkInputNames(kernel, [...places.keys()]);
+  checkInputNames(kernel, [...places.keys()], (name) => {
+    const place = kernel.tensors.get(name)?.shape.length === 0 ? 'NUMBER' : 'FILE';
+    const archives = [...files].flatMap(([path, file]) =>
+      'archive' in file
+        ? `; ${path} has ${someOf([...file.archive.keys()])}, which --in ${name}=${path}:NAME picks`
+        : [],
+    );
+    return `each input takes its own option, as in --in ${name}=${place}${archives.join('')}`;
+  });
   const read = (name: string, argument: TensorArgument): Input => {
     const { type, shape } = kernel.tensors.get(name) ?? {};
     const scalar = scalarIn(argument.path, type === 'i64');

@@ -1,7 +1,7 @@
 /** Assembly to machine code and back, in LLVM's syntax. */
 import * as assembler from '../isa/assembler/index.js';
 import type { Profile } from '../isa/features.js';
-import { InputError } from './errors.js';
+import { checkIsBytes, checkIsText, InputError } from './errors.js';
 import { profileOf } from './target.js';
 
 export interface DisassembleOptions {
@@ -33,6 +33,7 @@ function placeOf({ address = 0, cpu }: DisassembleOptions): { address: number; p
 
 /** Throws an `AssemblyError` that lists the source's mistakes. */
 export function assemble(source: string, options: AssembleOptions = {}): Assembly {
+  checkIsText('the source', source);
   const { name, readInclude } = options;
   const { bytes, symbols } = assembler.assemble(source, { ...placeOf(options), name, readInclude });
   return { bytes, symbols };
@@ -40,5 +41,6 @@ export function assemble(source: string, options: AssembleOptions = {}): Assembl
 
 /** One line for each word. A word that is not an instruction becomes `.inst`. */
 export function disassemble(code: Uint8Array, options: DisassembleOptions = {}): assembler.DisassembledLine[] {
+  checkIsBytes('machine code', code);
   return assembler.disassemble(code, placeOf(options));
 }

@@ -2,27 +2,12 @@
 import { listed } from '../dsl/diagnostics.js';
 import type { Value } from '../dsl/numbers.js';
 import type { Kernel, TensorDeclaration } from '../dsl/program.js';
-import {
-  allocateTensor,
-  byteLength,
-  elementCount,
-  rowByteLength,
-  type Tensor,
-  type TensorData,
-} from '../dsl/tensor.js';
-import { bitsOf, type ElementType, elementTypes, isFloat } from '../dsl/types.js';
+import { byteLength, elementCount, rowByteLength, type Tensor, type TensorData } from '../dsl/tensor.js';
+import { bitsOf, type ElementType, isFloat } from '../dsl/types.js';
 import { convertTensor, type GivenTensor } from './conversion.js';
 import { InputError } from './errors.js';
-import {
-  checkCall,
-  checkGivenSizes,
-  checkSize,
-  formatType,
-  inputsOf,
-  type Sizes,
-  shapeOf,
-  unknownName,
-} from './sizes.js';
+import { checkCall, checkGivenSizes, formatType, inputsOf, type Sizes, shapeOf, unknownName } from './sizes.js';
+import { checkTensor, holds, tagOf } from './tensors.js';
 
 /** A tensor, its elements in row-major order, or a scalar. */
 export type Input = Tensor | TensorData | readonly number[] | number | bigint;
@@ -34,24 +19,6 @@ interface Argument {
   readonly isFlat: boolean;
   /** It came as JavaScript numbers, which take a float type as literals do. */
   readonly isLiteral: boolean;
-}
-
-const holds = (type: ElementType, data: unknown): boolean =>
-  ArrayBuffer.isView(data) && tagOf(data) === tagOf(allocateTensor(type, [0]).data);
-const tagOf = (data: ArrayBufferView): string => Object.prototype.toString.call(data).slice(8, -1);
-
-function checkTensor(name: string, tensor: Tensor): Tensor {
-  const { type, shape, data } = tensor ?? {};
-  if (!elementTypes.includes(type) || !Array.isArray(shape) || !ArrayBuffer.isView(data)) {
-    throw new InputError(`'${name}' must be a number, a flat array of numbers, or a tensor as { type, shape, data }`);
-  }
-  for (const size of shape) checkSize(`an axis of '${name}'`, size);
-  const { data: wanted } = allocateTensor(type, [0]);
-  const length = byteLength(type, shape) / wanted.BYTES_PER_ELEMENT;
-  if (holds(type, data) && data.length === length) return tensor;
-  throw new InputError(
-    `'${name}' is ${formatType(tensor)}, so its data must be ${tagOf(wanted)}(${length}), not ${tagOf(data)}(${data.length})`,
-  );
 }
 
 function argumentOf(declaration: TensorDeclaration, input: Input): Argument {
@@ -67,7 +34,8 @@ function argumentOf(declaration: TensorDeclaration, input: Input): Argument {
     return flat('f64', Float64Array.from(input), true);
   }
   if (!ArrayBuffer.isView(input)) {
-    return { declaration, tensor: checkTensor(name, input as Tensor), isFlat: false, isLiteral: false };
+    const tensor = checkTensor(`'${name}'`, input as Tensor, 'a number, a flat array of numbers, or ');
+    return { declaration, tensor, isFlat: false, isLiteral: false };
   }
   const own = bitsOf(declared) >= 8 ? [declared] : [];
   const type = [...own, ...(['f64', 'f32', 'i64', 'i32', 'i16', 'u16', 'i8', 'u8'] as const)].find((each) =>
@@ -166,14 +134,16 @@ function wrongLength({ declaration, tensor }: Argument, shape: readonly number[]
   return new InputError(`'${declaration.name}' has ${tensor.data.length} elements, but ${wanted}`);
 }
 
-/** Refuses names that are not inputs, and inputs that are not named. */
-export function checkInputNames(kernel: Kernel, names: readonly string[]): void {
+/** Refuses names that are not inputs, and inputs that are not named. `advise` says how to give a missing one. */
+export function checkInputNames(kernel: Kernel, names: readonly string[], advise?: (name: string) => string): void {
   const known = inputsOf(kernel).map(({ name }) => name);
   const stray = names.find((name) => !known.includes(name));
   if (stray !== undefined) throw unknownName(`'${kernel.name}'`, 'input', stray, known);
   const missing = inputsOf(kernel).filter(({ name }) => !names.includes(name));
   const shown = missing.map((input) => `${input.name} (${formatType(input)})`);
-  if (missing.length > 0) throw new InputError(`'${kernel.name}' needs a value for ${listed(shown, 'and')}`);
+  if (missing.length === 0) return;
+  const advice = advise ? `: ${advise(missing[0].name)}` : '';
+  throw new InputError(`'${kernel.name}' needs a value for ${listed(shown, 'and')}${advice}`);
 }
 
 export function bindInputs(
@@ -182,7 +152,7 @@ export function bindInputs(
   given: Sizes,
   mayRound: boolean,
 ): { sizes: Sizes; tensors: Map<string, Tensor> } {
-  checkInputNames(kernel, Object.keys(inputs));
+  checkInputNames(kernel, Object.keys(inputs ?? {}));
   checkGivenSizes([kernel], given);
   const values = inputsOf(kernel).map((input) => argumentOf(input, inputs[input.name]));
   const sizes = inferSizes(kernel, values, given);

@@ -3,7 +3,7 @@ import { type Build, buildKernel, link } from '../backend/index.js';
 import { listed } from '../dsl/diagnostics.js';
 import { checkProgram, parseDirectives } from '../dsl/index.js';
 import type { Kernel } from '../dsl/program.js';
-import { InputError } from './errors.js';
+import { checkIsText, InputError } from './errors.js';
 import type { Image } from './harness/index.js';
 import { type Sizes, unknownName } from './sizes.js';
 import { profileOf, vectorLengthOf } from './target.js';
@@ -25,7 +25,7 @@ const defaultName = '<source>';
 
 /** The kernel that the options pick, or else all of them. */
 export function kernelsOf(text: string, { name = defaultName, kernel, define }: KernelOptions): readonly Kernel[] {
-  if (typeof text !== 'string') throw new InputError('the source must be a string');
+  checkIsText('the source', text);
   const { kernels } = checkProgram({ name, text }, { define });
   if (kernel === undefined) return kernels;
   const names = kernels.map((each) => each.name);

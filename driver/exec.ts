@@ -1,4 +1,5 @@
 /** Runs static AArch64 Linux executables. */
+
 import { Cpu } from '../emulator/cpu.js';
 import { Elf } from '../emulator/elf.js';
 import type { Host } from '../emulator/linux/host.js';
@@ -7,6 +8,7 @@ import { Process } from '../emulator/linux/process.js';
 import { maximumStoreBytes } from '../emulator/store.js';
 import { type Chip, Timer, type TimingReport } from '../emulator/timing/index.js';
 import { Tracer } from '../emulator/trace.js';
+import { checkIsBytes } from './errors.js';
 import { instructionLimitOf, type TargetOptions, targetOf } from './target.js';
 
 export interface ProgramOptions extends TargetOptions {
@@ -102,6 +104,7 @@ export function withStreamsInMemory<Result>(
  * AArch64 executable; whatever it does after that is in the result.
  */
 export function exec(program: Uint8Array, options: ExecOptions = {}): ExecResult {
+  checkIsBytes('the program', program);
   const { name = 'program', stdin } = options;
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);

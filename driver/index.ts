@@ -1,7 +1,7 @@
 /** The library's public surface. All of it runs in a browser too. */
 
 export { CompileError, type Diagnostic } from '../dsl/diagnostics.js';
-export { type Tensor, type TensorData, tensorOf, valuesOf } from '../dsl/tensor.js';
+export type { Tensor, TensorData } from '../dsl/tensor.js';
 export type { ElementType } from '../dsl/types.js';
 export { ElfError } from '../emulator/elf.js';
 export { appleM4, type Chip, ChipError, parseChip, type TimingReport } from '../emulator/timing/index.js';
@@ -35,6 +35,7 @@ export {
   type SystemResult,
 } from './system.js';
 export type { TargetOptions } from './target.js';
+export { tensorOf, valuesOf } from './tensors.js';
 export { type TuneOptions, type TuneProgress, type Tuning, tune } from './tune/index.js';
 export type { Failure, KernelVerification, Progress } from './verification/index.js';
 export { type Verification, type VerifyOptions, verify } from './verify.js';

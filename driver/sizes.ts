@@ -33,10 +33,13 @@ export const formatSizes = (sizes: Sizes): string =>
     .map(([name, size]) => `${name}=${size}`)
     .join(',');
 
+/** Names in words, with the rest of a long list counted. */
+export const someOf = (names: readonly string[]): string =>
+  listed(names.length > 20 ? [...names.slice(0, 20), `${names.length - 20} more`] : names, 'and') || 'none';
+
 /** The error for a name that is not among the `known` ones of some kind. */
 export function unknownName(owner: string, kind: string, name: string, known: readonly string[]): InputError {
-  const shown = known.length > 20 ? [...known.slice(0, 20), `${known.length - 20} more`] : known;
-  const hint = didYouMean(name, known) ?? `it has ${listed(shown, 'and') || 'none'}`;
+  const hint = didYouMean(name, known) ?? `it has ${someOf(known)}`;
   return new InputError(`${owner} has no ${kind} '${name}': ${hint}`);
 }
 

@@ -1,9 +1,11 @@
 /** Runs bare-metal programs, from EL3. */
+
 import { Elf } from '../emulator/elf.js';
 import { BareMachine } from '../emulator/system/bare-machine.js';
 import { streamingPriority } from '../emulator/system/enables.js';
 import type { Console } from '../emulator/system/semihosting.js';
 import { Tracer } from '../emulator/trace.js';
+import { checkIsBytes } from './errors.js';
 import { withStreamsInMemory } from './exec.js';
 import { instructionLimitOf, type TargetOptions, targetOf } from './target.js';
 
@@ -88,6 +90,7 @@ export function execSystemOn(
  * cannot be loaded; whatever it does after that is in the result.
  */
 export function execSystem(program: Uint8Array, options: SystemOptions = {}): SystemResult {
+  checkIsBytes('the program', program);
   const { name = 'program', stdin } = options;
   return withStreamsInMemory(stdin, (host) => execSystemOn(host, program, name, options));
 }

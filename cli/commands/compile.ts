@@ -4,7 +4,7 @@ import { extname, join, parse } from 'node:path';
 import { type Command, Option } from 'commander';
 import { type Compilation, type CompileOptions, compile, type IrStage, irStages } from '../../driver/compile.js';
 import { InputError } from '../../driver/errors.js';
-import { attempt, type Output, writeOutputs } from '../../driver/files.js';
+import { attempt, checkOutputs, type Output, writeOutputs } from '../../driver/files.js';
 import { openFile } from '../../driver/tensor-files/disk.js';
 import { withKernelOptions } from '../kernel-options.js';
 import { examples, vectorLengthOption } from '../options.js';
@@ -26,13 +26,20 @@ function kindOf(path: string): 'stream' | 'folder' | 'file' | 'missing' {
   return status.isFile() ? 'file' : 'stream';
 }
 
+/** Any other, such as `.c` or `.obj`, promises something else, and may well name a file of the user's own. */
+const assemblyExtensions = ['.S', '.s', '.sx', '.asm', ''];
+
 /** A stream gets the code alone, as nothing can lie beside it. */
 function outputsAt(path: string, compilation: Compilation): Output[] {
   const extension = extname(path);
   if (extension === '.h') return [{ path, contents: compilation.header }];
   const code = { path, contents: extension === '.o' ? compilation.object() : compilation.assembly };
   const header = { path: `${path.slice(0, path.length - extension.length)}.h`, contents: compilation.header };
-  return kindOf(path) === 'stream' ? [code] : [code, header];
+  if (kindOf(path) === 'stream') return [code];
+  if (extension === '.o' || assemblyExtensions.includes(extension)) return [code, header];
+  throw new InputError(
+    `cannot write a ${extension} file: -o takes OUT.S for assembly, OUT.o for an ELF object, or OUT.h`,
+  );
 }
 
 /** A name that the user did not choose must not replace a file of their own, such as a header with the same stem. */
@@ -61,6 +68,7 @@ function outputsFor(file: string, compilation: Compilation, options: Options): O
 
 function run(file: string, options: Options): void {
   const { name, text } = readSource(file);
+  if (options.output !== undefined) checkOutputs([options.output], [file]);
   const compilation = compile(text, { ...options, name });
   const outputs = outputsFor(file, compilation, options);
   writeOutputs(outputs, [file]);

@@ -1,6 +1,6 @@
 /** `compile`, `run` and `verify` as a user runs them. */
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fileOf } from '../../driver/tensor-files/file.js';
 import { readTensorFile, writeTensorFile } from '../../driver/tensor-files/index.js';
@@ -108,12 +108,16 @@ describe('a mistake gets a message, and earlier files stay whole', () => {
   file('wrong.za', matmul.replace('A @ B', 'A @ b'));
   file('cut.npy', readFileSync(file('a.npy')).subarray(0, -1));
   save('doubles.npy', { A: tensorOf('f64', [1, 3], [0.1, 0, 0]) });
+  save('unnamed.npz', { arr_0: A, arr_1: B });
   const product = 'run matmul.za --out C=old.npy --in B=b.npy --in A=';
 
   test.each([
     [1, 'wrong.za:2:11: error:', 'compile wrong.za -o old.S'],
     [1, '--schedule:1:1: error:', 'compile matmul.za -o old.S --schedule tils'],
     [1, 'would overwrite the input matmul.za', 'compile matmul.za -o matmul.za'],
+    [1, 'cannot write a .npy file', 'compile matmul.za -o old.npy'],
+    [1, 'unnamed.npz has arr_0 and arr_1, which --in A=unnamed.npz:NAME picks', 'run matmul.za --in unnamed.npz'],
+    [1, 'its own option, as in --in B=FILE', 'run matmul.za --in A=a.npy,B=b.npy'],
     [2, 'Sizes are written as M=8,N=9', 'verify matmul.za --shape 8x9'],
     [1, 'pick matmul or axpy with --kernel', 'run two.za'],
     [1, "K is 2 in 'A' (f32[M, K] as [3, 2]), but 3 in 'B'", `${product}b.npy`],
@@ -134,29 +138,40 @@ describe('a mistake gets a message, and earlier files stay whole', () => {
   });
 });
 
-describe.runIf(process.platform === 'linux')('under a cap of 600 MB of memory and 20 s of processor time', () => {
-  const empty = (shape: string) => npyWithHeader(`{'descr': '<f4', 'fortran_order': False, 'shape': (${shape})}`);
-  file('terabyte.npy', empty('524288, 524288'));
-  file('gigabyte.npy', empty('16384, 16384'));
-  file('tall.npy', empty('1000000, 0'));
-  file('wide.npy', empty('0, 1000000'));
+describe.runIf(process.platform === 'linux')(
+  'under a cap of 600 MB of memory, 60 s of processor time and tiny files',
+  () => {
+    const capped = (line: string) => {
+      const script = 'ulimit -d 600000; ulimit -t 60; ulimit -f 8; exec "$@"';
+      const args = ['-c', script, 'sh', process.execPath, cliPath, ...line.split(' ')];
+      return spawnSync('sh', args, { cwd: file('.'), encoding: 'utf8' });
+    };
+    const empty = (shape: string) => npyWithHeader(`{'descr': '<f4', 'fortran_order': False, 'shape': (${shape})}`);
+    file('terabyte.npy', empty('524288, 524288'));
+    file('gigabyte.npy', empty('16384, 16384'));
+    file('nested.za', matmul.replace('A @ B', `${'('.repeat(20_000)}A${')'.repeat(20_000)} @ B`));
+    file('tall.npy', empty('1000000, 0'));
+    file('wide.npy', empty('0, 1000000'));
 
-  test.each([
-    ['takes 1 TiB, over the limit', 'run matmul.za --in A=terabyte.npy --in B=b.npy'],
-    ['is cut short', 'run matmul.za --in A=gigabyte.npy --in B=b.npy'],
-    ["'C', as f32[1000000, 1000000], takes 3.638 TiB", 'run matmul.za --in A=tall.npy --in B=wide.npy'],
-    ['operations, over the limit', 'verify matmul.za --shape M=8192,N=8192,K=8192'],
-    ['elements, over the limit', 'verify matmul.za -D M=16384,N=16384'],
-  ])('%s', (message, line) => {
-    const capped = [
-      '-c',
-      'ulimit -d 600000; ulimit -t 20; exec "$@"',
-      'sh',
-      process.execPath,
-      cliPath,
-      ...line.split(' '),
-    ];
-    const outcome = spawnSync('sh', capped, { cwd: file('.'), encoding: 'utf8' });
-    expect(outcome).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
-  });
-});
+    test.each([
+      ['takes 1 TiB, over the limit', 'run matmul.za --in A=terabyte.npy --in B=b.npy'],
+      ['is cut short', 'run matmul.za --in A=gigabyte.npy --in B=b.npy'],
+      ["'C', as f32[1000000, 1000000], takes 3.638 TiB", 'run matmul.za --in A=tall.npy --in B=wide.npy'],
+      ['operations, over the limit', 'verify matmul.za --shape M=8192,N=8192,K=8192'],
+      ['elements, over the limit', 'verify matmul.za -D M=16384,N=16384'],
+      ['brackets nest more than 64 deep', 'compile nested.za'],
+    ])('%s', (message, line) => {
+      expect(capped(line)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+    });
+
+    test('a write that fails halfway leaves the earlier files, and no other', () => {
+      mkdirSync(file('full'));
+      for (const name of ['full/k.S', 'full/k.h']) file(name, 'earlier');
+      expect(capped('compile matmul.za -o full/k.S')).toMatchObject({
+        status: 1,
+        stderr: 'zatile: error: cannot write full/k.S: file too large\n',
+      });
+      expect(readdirSync(file('full')).map((name) => text(`full/${name}`))).toEqual(['earlier', 'earlier']);
+    });
+  },
+);
