@@ -2,14 +2,14 @@
 import type { Allocation } from './allocate/index.js';
 import { epilogue, type Frame, framePointer, layOutFrame, linkRegister, prologue } from './frame.js';
 import { instruction, tryInstruction } from './machine/instruction.js';
-import type { Bank, FinishedFunction, Instruction, Item, Line, MachineFunction, Slot } from './machine/ir.js';
+import type { Bank, FinishedFunction, Instruction, Item, Line, MachineFunction, Register } from './machine/ir.js';
 import { general, immediate, inVectors, memory, type Operand, p, shifted, sp, x, z } from './machine/operands.js';
 
 const wholeRegister = { x, z, p } as const;
-const movedRegister: Readonly<Record<Bank, (number: number) => Operand>> = {
+const movedRegister: Readonly<Record<Bank, (register: Register) => Operand>> = {
   x,
-  z: (number) => z(number, 64),
-  p: (number) => p(number, 8),
+  z: (register) => z(register, 64),
+  p: (register) => p(register, 8),
 };
 
 /** An immediate offset reaches this many vectors, or predicates. */
@@ -29,8 +29,9 @@ function accessFrame(mnemonic: string, register: Operand, offset: number, isFar 
   ];
 }
 
-function accessHome(frame: Frame, mnemonic: string, bank: Bank, number: number, slot: number): Instruction[] {
-  const register = wholeRegister[bank](number);
+function accessHome(frame: Frame, mnemonic: string, own: Register, slot: number): Instruction[] {
+  const { bank } = own;
+  const register = wholeRegister[bank](own);
   if (bank === 'x') return accessFrame(mnemonic, register, frame.spillOffset + 8 * slot);
   const perVector = bank === 'z' ? 1 : 8;
   let offset = bank === 'z' ? frame.predicateVectors + slot : slot;
@@ -47,35 +48,33 @@ function accessHome(frame: Frame, mnemonic: string, bank: Bank, number: number, 
 }
 
 function finishItem(item: Item, { numbers, homes }: Allocation, frame: Frame): Line[] {
-  const numberOf = ({ registers }: Slot): number => numbers.get(registers[0]) as number;
+  const numbered = ({ spelling, operands: placeholders, slots, jump }: Instruction): Instruction => {
+    const operands: Record<string, number> = Object.assign({}, placeholders);
+    for (const { field, registers } of slots) operands[field as string] = numbers.get(registers[0]) as number;
+    return { kind: 'instruction', spelling, operands, slots: [], jump };
+  };
   switch (item.kind) {
-    case 'instruction': {
-      const operands: Record<string, number> = Object.assign({}, item.operands);
-      for (const slot of item.slots) operands[slot.field as string] = numberOf(slot);
-      return [{ kind: item.kind, spelling: item.spelling, operands, slots: [], jump: item.jump }];
-    }
+    case 'instruction':
+      return [numbered(item)];
     case 'copy': {
-      const [to, from] = item.slots.map(numberOf);
-      return to === from ? [] : [instruction('mov', ...[to, from].map(movedRegister[item.slots[0].registers[0].bank]))];
+      const ends = item.slots.map(({ registers }) => registers[0]);
+      if (numbers.get(ends[0]) === numbers.get(ends[1])) return [];
+      return [numbered(instruction('mov', ...ends.map(movedRegister[ends[0].bank])))];
     }
     case 'pin':
       return [];
     case 'stackArgument': {
-      const register = general(numberOf(item.slots[0]), item.bits);
-      const loads = accessFrame('ldr', register, frame.bytes + item.offset);
+      const register = general(item.slots[0].registers[0], item.bits);
+      const loads = accessFrame('ldr', register, frame.bytes + item.offset).map(numbered);
       if (item.appleOffset === item.offset) return loads;
-      const onApple = accessFrame('ldr', register, frame.bytes + item.appleOffset, loads.length > 1);
+      const onApple = accessFrame('ldr', register, frame.bytes + item.appleOffset, loads.length > 1).map(numbered);
       return loads.map((load, i) => ({ ...load, onApple: onApple[i] }));
     }
     case 'spill':
-    case 'reload':
-      return accessHome(
-        frame,
-        item.kind === 'spill' ? 'str' : 'ldr',
-        item.home.bank,
-        numberOf(item.slots[0]),
-        homes.get(item.home) as number,
-      );
+    case 'reload': {
+      const mnemonic = item.kind === 'spill' ? 'str' : 'ldr';
+      return accessHome(frame, mnemonic, item.slots[0].registers[0], homes.get(item.home) as number).map(numbered);
+    }
     default:
       return [item];
   }

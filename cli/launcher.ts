@@ -63,4 +63,4 @@ script.runInThisContext()(
 const ranToItsEnd = await bundle.exports.main(args, name);
 if (ranToItsEnd && (!cachedData || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
 // All of its output is written by now, and taking the heap apart would add a twentieth to a short run.
-if (name === 'exec') process.exit();
+if (name === 'exec' || name === 'compile') process.exit();

@@ -34,7 +34,9 @@ const greatestVectorLength = 256;
 const constantKey = '~';
 
 function termOf(coefficient: number, atoms: readonly Atom[]): Term {
-  return { coefficient, atoms, key: atoms.map(({ key }) => key).join('*') || constantKey };
+  let key = atoms.length > 0 ? atoms[0].key : constantKey;
+  for (let i = 1; i < atoms.length; i++) key += `*${atoms[i].key}`;
+  return { coefficient, atoms, key };
 }
 
 const scaled = ({ coefficient, atoms, key }: Term, factor: number): Term => ({
@@ -56,7 +58,8 @@ function printTerm({ coefficient, key }: Term, place: number): string {
 function merged(a: readonly Term[], b: readonly Term[], factor: number): Scalar {
   const terms: Term[] = [];
   let i = 0;
-  for (const term of b) {
+  for (let j = 0; j < b.length; j++) {
+    const term = b[j];
     while (i < a.length && a[i].key < term.key) terms.push(a[i++]);
     const coefficient = factor * term.coefficient + (i < a.length && a[i].key === term.key ? a[i++].coefficient : 0);
     if (coefficient !== 0) terms.push({ coefficient, atoms: term.atoms, key: term.key });
@@ -85,8 +88,10 @@ export class Scalar {
   get variables(): readonly string[] {
     if (this.knownVariables) return this.knownVariables;
     const names: string[] = [];
-    for (const { atoms } of this.terms) {
-      for (const atom of atoms) for (const name of atom.variables) if (!names.includes(name)) names.push(name);
+    const add = (name: string): unknown => names.includes(name) || names.push(name);
+    for (let i = 0; i < this.terms.length; i++) {
+      const { atoms } = this.terms[i];
+      for (let j = 0; j < atoms.length; j++) atoms[j].variables.forEach(add);
     }
     this.knownVariables = names;
     return names;
@@ -166,14 +171,19 @@ export const productOf = (factors: readonly ScalarLike[]): Scalar =>
 export function boundsOf({ terms }: Scalar): Bounds {
   let least = 0;
   let greatest = 0;
-  for (const { coefficient, atoms } of terms) {
+  for (let i = 0; i < terms.length; i++) {
+    const { coefficient, atoms } = terms[i];
     let low = coefficient;
     let high = coefficient;
-    for (const { bounds } of atoms) {
+    for (let j = 0; j < atoms.length; j++) {
+      const { bounds } = atoms[j];
       // Zero times infinity is zero here.
-      const corners = [low * bounds[0] || 0, low * bounds[1] || 0, high * bounds[0] || 0, high * bounds[1] || 0];
-      low = Math.min(corners[0], corners[1], corners[2], corners[3]);
-      high = Math.max(corners[0], corners[1], corners[2], corners[3]);
+      const a = low * bounds[0] || 0;
+      const b = low * bounds[1] || 0;
+      const c = high * bounds[0] || 0;
+      const d = high * bounds[1] || 0;
+      low = Math.min(a, b, c, d);
+      high = Math.max(a, b, c, d);
     }
     least += low;
     greatest += high;
@@ -214,8 +224,11 @@ export function max(a: ScalarLike, b: ScalarLike): Scalar {
   return surelyAtMost(a, b) ? scalar(b) : surelyAtMost(b, a) ? scalar(a) : call('max', scalar(a), scalar(b));
 }
 
-export const pick = (test: Scalar, ifPositive: Scalar, otherwise: Scalar): Scalar =>
-  ifPositive.equals(otherwise) ? otherwise : call('pick', test, ifPositive, otherwise);
+export function pick(test: Scalar, ifPositive: Scalar, otherwise: Scalar): Scalar {
+  const [least, greatest] = boundsOf(test);
+  if (greatest <= 0 || ifPositive.equals(otherwise)) return otherwise;
+  return least > 0 ? ifPositive : call('pick', test, ifPositive, otherwise);
+}
 
 function isWhole({ coefficient, atoms }: Term): boolean {
   let least = coefficient;
@@ -239,6 +252,15 @@ export function exactQuotient(a: Scalar, b: ScalarLike): Scalar | undefined {
     key,
   }));
   return terms.every(isWhole) ? new Scalar(terms) : undefined;
+}
+
+/** The whole number `n` for which `from + n * unit` is plainly `to`. */
+export function multipleBetween(from: Scalar, to: Scalar, unit: Scalar): number | undefined {
+  if (unit.terms.length !== 1 || Math.abs(from.terms.length - to.terms.length) > 1) return undefined;
+  const { terms } = to.minus(from);
+  if (terms.length === 0) return 0;
+  const multiple = terms[0].coefficient / unit.terms[0].coefficient;
+  return terms.length === 1 && terms[0].key === unit.terms[0].key && Number.isInteger(multiple) ? multiple : undefined;
 }
 
 /** The terms that have variables, and the number that is added to them. */

@@ -11,9 +11,10 @@ export type Fields = Readonly<Record<string, number>>;
 
 interface Piece {
   readonly width: number;
-  /** Of its lowest bit, in the word and in the stored value. */
+  /** Of its lowest bit in the word. */
   readonly position: number;
-  readonly significance: number;
+  /** What that bit counts for in the stored value. */
+  readonly scale: number;
 }
 
 /** One operand's place in a word. It converts both ways between the word and the operand's value. */
@@ -32,9 +33,10 @@ export class Field {
   decode(word: number): number {
     let stored = 0;
     let range = 0;
-    for (const { width, position, significance } of this.pieces) {
-      stored += ((word >>> position) & ((1 << width) - 1)) * 2 ** significance;
-      range = Math.max(range, 2 ** (significance + width));
+    for (let i = 0; i < this.pieces.length; i++) {
+      const { width, position, scale } = this.pieces[i];
+      stored += ((word >>> position) & ((1 << width) - 1)) * scale;
+      range = Math.max(range, scale * (1 << width));
     }
     if (this.isSigned && stored >= range / 2) stored -= range;
     return this.origin + this.direction * stored;
@@ -44,8 +46,9 @@ export class Field {
   encode(value: number): number | undefined {
     const stored = (value - this.origin) * this.direction;
     let word = 0;
-    for (const { width, position, significance } of this.pieces) {
-      word |= (Math.floor(stored / 2 ** significance) & ((1 << width) - 1)) << position;
+    for (let i = 0; i < this.pieces.length; i++) {
+      const { width, position, scale } = this.pieces[i];
+      word |= (Math.floor(stored / scale) & ((1 << width) - 1)) << position;
     }
     return this.decode(word) === value ? word >>> 0 : undefined;
   }
@@ -55,7 +58,7 @@ export class Field {
     const count = 2 ** this.width;
     let rest = ((this.direction < 0 ? count - 1 - rank : rank) + (this.isSigned ? count / 2 : 0)) % count;
     let word = 0;
-    for (const { width, position } of this.pieces.toSorted((a, b) => a.significance - b.significance)) {
+    for (const { width, position } of this.pieces.toSorted((a, b) => a.scale - b.scale)) {
       word |= (rest % 2 ** width) << position;
       rest = Math.floor(rest / 2 ** width);
     }
@@ -132,7 +135,7 @@ export function fieldsOf(pattern: string): ReadonlyMap<string, Field> {
   forEachToken(pattern, ({ width, field: piece }, position) => {
     if (!piece) return;
     const field = fields.get(piece.name) ?? new Field();
-    field.pieces.push({ width, position, significance: piece.significance });
+    field.pieces.push({ width, position, scale: 2 ** piece.significance });
     field.isSigned ||= piece.isSigned;
     field.origin ||= piece.origin;
     if (piece.direction < 0) field.direction = -1;

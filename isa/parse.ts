@@ -31,9 +31,19 @@ function* eachReading(text: string, scope: Scope): Generator<Reading> {
   if (!candidates) throw new InstructionError(`unknown instruction '${text.split(/\s/)[0]}'`, 0, mnemonic.length);
   let fits = false;
   let furthest = 0;
+  // Spellings that start alike are ruled out together.
+  const unfit = new Set<string>();
   for (const candidate of candidates) {
+    if (unfit.has(candidate.opening)) continue;
     const scanner = new Scanner(text, scope);
-    const written = candidate.syntax.read(scanner);
+    let written: Written[] | undefined;
+    if (scanner.literal(candidate.opening)) {
+      scanner.position = 0;
+      written = candidate.syntax.read(scanner);
+    } else {
+      unfit.add(candidate.opening);
+      scanner.skipSpace();
+    }
     if (written) yield { spelling: candidate.spelling, written };
     fits ||= written !== undefined;
     furthest = Math.max(furthest, scanner.position);

@@ -6,6 +6,9 @@ import { type SpellingEntry, spellingsNamed } from './indexes.js';
 import { type Alias, aliasesOf } from './row.js';
 import { Syntax } from './syntax.js';
 
+const fixedValue = (value: number | string, fields: Fields): number =>
+  typeof value === 'string' ? fields[value] : value;
+
 export class Spelling {
   private compiled?: Syntax;
 
@@ -21,18 +24,18 @@ export class Spelling {
 
   /** The operands to print, or undefined if these fields are not spelt this way. */
   operandsOf(fields: Fields): Fields | undefined {
-    const { fixed = {}, when, view } = this.alias;
-    const holds = ([name, value]: [string, number | string]): boolean =>
-      fields[name] === (typeof value === 'string' ? fields[value] : value);
-    if (when === false || !Object.entries(fixed).every(holds) || (when && !when(fields))) return undefined;
-    return { ...fields, ...view?.read(fields) };
+    const { fixed, when, view } = this.alias;
+    if (when === false) return undefined;
+    for (const name in fixed) if (fields[name] !== fixedValue(fixed[name], fields)) return undefined;
+    if (when && !when(fields)) return undefined;
+    return view ? { ...fields, ...view.read(fields) } : fields;
   }
 
   fieldsOf(operands: Fields): Fields {
-    const fields = { ...operands, ...this.alias.view?.write(operands) };
-    for (const [name, value] of Object.entries(this.alias.fixed ?? {})) {
-      fields[name] = typeof value === 'string' ? fields[value] : value;
-    }
+    const { fixed, view } = this.alias;
+    if (!fixed && !view) return operands;
+    const fields: Record<string, number> = Object.assign({}, operands, view?.write(operands));
+    for (const name in fixed) fields[name] = fixedValue(fixed[name], fields);
     return fields;
   }
 }
@@ -51,8 +54,12 @@ export function spellingsOf(form: Form): readonly Spelling[] {
 /** A spelling from the index. Its row is not built for a text that its syntax does not fit. */
 export class Candidate {
   private compiled?: Syntax;
+  /** What its syntax starts with, up to the first operand. */
+  readonly opening: string;
 
-  constructor(private readonly entry: SpellingEntry) {}
+  constructor(private readonly entry: SpellingEntry) {
+    this.opening = entry[0].split(/[<(]/, 1)[0];
+  }
 
   get syntax(): Syntax {
     this.compiled ??= this.entry[1] ? this.spelling.syntax : new Syntax(this.entry[0]);

@@ -18,8 +18,13 @@ export interface Operand {
   readonly prefix: string;
 }
 
-interface Optional {
+interface Sequence {
   readonly parts: readonly Part[];
+  /** Those of its optional parts too. */
+  readonly operands: readonly Operand[];
+}
+
+interface Optional extends Sequence {
   readonly isHidden: boolean;
 }
 
@@ -35,26 +40,27 @@ export interface Written {
   readonly problem?: string;
 }
 
-const operandsOf = (parts: readonly Part[]): Operand[] =>
-  parts.flatMap((part) => (typeof part === 'string' ? [] : 'parts' in part ? operandsOf(part.parts) : [part]));
-
-function compile(template: string, kinds: Readonly<Record<string, OperandKind>>): Part[] {
-  const open: Part[][] = [[]];
+function compile(template: string, kinds: Readonly<Record<string, OperandKind>>): Sequence {
+  const open: { parts: Part[]; operands: Operand[] }[] = [{ parts: [], operands: [] }];
+  let previous = '';
   for (const match of template.matchAll(/<(\w+)(?:=(\d+))?(?::([^>]+))?>|\(\??|\)|[^<()]+/g)) {
     const [text, field, fallback = 0, description] = match;
-    const parts = open[open.length - 1];
+    const { parts } = open[open.length - 1];
     if (field) {
-      const prefix = /[a-z]*$/.exec(template.slice(0, match.index))?.[0] ?? '';
+      const prefix = /[a-z]*$/.exec(previous)?.[0] ?? '';
       const [name, ...args] = description?.split(' ') ?? [];
       const kind = name ? (kinds[name] ?? sharedKinds[name]) : prefix ? registerNumber : decimal;
       if (!kind) throw new Error(`'${template}' names an unknown operand kind`);
-      parts.push({ field, kind, args, fallback: Number(fallback), prefix });
+      const operand = { field, kind, args, fallback: Number(fallback), prefix };
+      parts.push(operand);
+      for (const { operands } of open) operands.push(operand);
     } else if (text[0] === '(') {
-      const inner: Part[] = [];
-      parts.push({ parts: inner, isHidden: text === '(?' });
+      const inner = { parts: [], operands: [], isHidden: text === '(?' };
+      parts.push(inner);
       open.push(inner);
     } else if (text === ')') open.pop();
     else parts.push(text);
+    previous = text;
   }
   return open[0];
 }
@@ -68,7 +74,7 @@ function print(parts: readonly Part[], values: Fields, printer: OperandPrinter):
     if (typeof part === 'string') text += part;
     else if ('field' in part) text += printer(part, values[part.field]);
     else {
-      const inside = operandsOf(part.parts);
+      const inside = part.operands;
       const isDefault = inside.length > 0 && inside.every(({ field, fallback }) => values[field] === fallback);
       if (!part.isHidden && !isDefault) text += print(part.parts, values, printer);
     }
@@ -104,7 +110,7 @@ function read(parts: readonly Part[], scanner: Scanner): Written[] | undefined {
       const inside = read(part.parts, scanner);
       if (!inside) scanner.position = start;
       const absent = (operand: Operand): Written => ({ operand, value: operand.fallback, start, end: start });
-      found.push(...(inside ?? operandsOf(part.parts).map(absent)));
+      found.push(...(inside ?? part.operands.map(absent)));
     }
   }
   return found;
@@ -112,13 +118,10 @@ function read(parts: readonly Part[], scanner: Scanner): Written[] | undefined {
 
 export class Syntax {
   private readonly parts: readonly Part[];
+  readonly operands: readonly Operand[];
 
   constructor(template: string, kinds: Readonly<Record<string, OperandKind>> = {}) {
-    this.parts = compile(template, kinds);
-  }
-
-  get operands(): Operand[] {
-    return operandsOf(this.parts);
+    ({ parts: this.parts, operands: this.operands } = compile(template, kinds));
   }
 
   print(values: Fields, printer: OperandPrinter = printOperand): string {

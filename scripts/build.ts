@@ -98,6 +98,12 @@ function install(files: readonly OutputFile[]): void {
   for (const chunk of chunks) if (!files.some(({ path }) => chunk.startsWith(path))) rmSync(chunk, { force: true });
 }
 
+/** Leaves V8's code beside the compiler's script, for its first run and for a copy that is later made read-only. */
+function warmUp(): void {
+  const args = [join(dist, 'cli.js'), 'compile', 'examples/attention.za', '-o', '-'];
+  spawnSync(process.execPath, args, { cwd: root, stdio: 'ignore' });
+}
+
 /** Checking them is the job of `npm run typecheck`. */
 function emitTypes(): void {
   const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin/tsc');
@@ -110,4 +116,5 @@ function emitTypes(): void {
 
 const { values } = parseArgs({ options: { 'no-types': { type: 'boolean' } } });
 install((await Promise.all([bundleCommandLine(), ...library.map(bundle)])).flat());
+warmUp();
 if (!values['no-types']) emitTypes();

@@ -2,7 +2,7 @@
  * A bundle is registers whose numbers are tied to each other: by the tuples that they stand in, and by copies
  * that vanish if both ends get one number. It takes its physical registers all at once.
  */
-import { type Bank, type Register, slotsOf } from '../machine/ir.js';
+import type { Bank, Register } from '../machine/ir.js';
 import type { Flow } from './flow.js';
 import { livesOf } from './liveness.js';
 import { fitsBetween, occupy, type Segments } from './segments.js';
@@ -73,7 +73,8 @@ export function copiesOf({ items, blocks }: Flow, bank: Bank): Copy[] {
 export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bundle[] {
   const anyInBank = allocatable[bank].reduce((mask, number) => mask | (1 << number), 0);
   const places = new Map<Register, { bundle: Bundle; offset: number }>();
-  livesOf(flow, bank).forEach(({ register, segments, allowed, weight }) => {
+  const { lives, tuples } = livesOf(flow, bank);
+  lives.forEach(({ register, segments, allowed, weight }) => {
     const members = [{ register, offset: 0 }];
     const bundle = { members, segments: [segments], allowed: allowed & anyInBank, weight, parts: noParts };
     places.set(register, { bundle, offset: 0 });
@@ -92,12 +93,10 @@ export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bu
     return bundle !== undefined;
   }
 
-  for (const item of bank === 'z' ? flow.items : []) {
-    for (const { registers, stride } of slotsOf(item)) {
-      for (let i = 1; i < registers.length; i++) {
-        if (!tie(registers[0], registers[i], i * stride, false))
-          throw new Error('a register stands in two tuples that do not agree');
-      }
+  for (const { registers, stride } of tuples) {
+    for (let i = 1; i < registers.length; i++) {
+      if (!tie(registers[0], registers[i], i * stride, false))
+        throw new Error('a register stands in two tuples that do not agree');
     }
   }
   for (const { to, from } of copies.toSorted((a, b) => b.depth - a.depth)) {

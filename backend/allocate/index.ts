@@ -16,6 +16,7 @@ import { allocatable, type Bundle, copiesOf, formBundles } from './bundles.js';
 import { Flow } from './flow.js';
 import { livesOf } from './liveness.js';
 import { fitsBetween, lengthOf, occupy } from './segments.js';
+import { dropRepeatedReloads } from './forward.js';
 import { spillEverywhere } from './spill.js';
 
 export interface Allocation {
@@ -66,11 +67,11 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
 
   function freeBase(bundle: Bundle): number | undefined {
     // A copy that could not be merged away still vanishes if both ends happen to agree.
-    for (const { register, offset } of bundle.members) {
-      for (const partner of partners.get(register) ?? []) {
-        const base = (numbers.get(partner) ?? -1) - offset;
-        if (isFree(bundle, base)) return base;
-      }
+    for (let i = 0; i < bundle.members.length; i++) {
+      const { register, offset } = bundle.members[i];
+      const baseBeside = (partner: Register): number => (numbers.get(partner) ?? -1) - offset;
+      const partner = partners.get(register)?.find((each) => isFree(bundle, baseBeside(each)));
+      if (partner) return baseBeside(partner);
     }
     return (bundle.segments.length > 1 ? forTuples : forSingles).find((base) => isFree(bundle, base));
   }
@@ -102,7 +103,7 @@ const homeSlotsOf = (item: Item): Slot[] =>
 /** Spilled registers that are never live together share a slot. */
 function assignHomes(flow: Flow, bank: Bank, homes: Map<Register, number>): void {
   const slots: number[][] = [];
-  for (const { register: home, segments } of livesOf(flow, bank, homeSlotsOf)) {
+  for (const { register: home, segments } of livesOf(flow, bank, homeSlotsOf).lives) {
     const free = slots.findIndex((taken) => fitsBetween(taken, segments));
     const slot = free >= 0 ? free : slots.push([]) - 1;
     occupy(slots[slot], segments);
@@ -126,5 +127,5 @@ export function allocateRegisters(selected: readonly Item[], source: RegisterSou
       break;
     }
   }
-  return { items: flow.items, numbers, homes };
+  return { items: dropRepeatedReloads(flow.items, numbers), numbers, homes };
 }

@@ -46,8 +46,16 @@ function extendAcrossBlocks({ blocks }: Flow, life: Life, entered: Block[]): voi
   }
 }
 
-/** In the order of their first appearance. `slotsIn` gives the slots that count. */
-export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonly Slot[] = slotsOf): Life[] {
+export interface Lives {
+  /** In the order of their first appearance. */
+  readonly lives: readonly Life[];
+  /** The slots that have several registers. */
+  readonly tuples: readonly Slot[];
+}
+
+/** `slotsIn` gives the slots that count. */
+export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonly Slot[] = slotsOf): Lives {
+  const tuples: Slot[] = [];
   const lives: Life[] = [];
   const byRegister = new Map<Register, Life>();
 
@@ -75,15 +83,24 @@ export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonl
   }
 
   function noteSlot({ registers, allowed }: Slot, position: number): void {
-    if (registers[0].bank !== bank) return;
     for (let i = 0; i < registers.length; i++) note(registers[i], position, i === 0 ? allowed : anyRegister);
   }
 
   flow.items.forEach((item, i) => {
     const slots = slotsIn(item);
-    for (let place = 0; place < slots.length; place++) if (slots[place].reads) noteSlot(slots[place], 2 * i);
-    for (let place = 0; place < slots.length; place++) if (slots[place].writes) noteSlot(slots[place], 2 * i + 1);
+    let writes = false;
+    for (let place = 0; place < slots.length; place++) {
+      const slot = slots[place];
+      if (slot.registers[0].bank !== bank) continue;
+      if (slot.registers.length > 1) tuples.push(slot);
+      if (slot.reads) noteSlot(slot, 2 * i);
+      writes ||= slot.writes;
+    }
+    for (let place = 0; writes && place < slots.length; place++) {
+      const slot = slots[place];
+      if (slot.writes && slot.registers[0].bank === bank) noteSlot(slot, 2 * i + 1);
+    }
   });
   for (const life of lives) if (life.entered) extendAcrossBlocks(flow, life, life.entered);
-  return lives;
+  return { lives, tuples };
 }

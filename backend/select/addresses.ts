@@ -1,5 +1,5 @@
 /** Addressing modes. Neighbouring addresses share a pointer, and reach each other by immediates or index registers. */
-import { exactQuotient, type Scalar, splitConstant } from '../../compiler/scalar.js';
+import { exactQuotient, multipleBetween, type Scalar, splitConstant } from '../../compiler/scalar.js';
 import type { Register } from '../machine/ir.js';
 import { memory, type Operand, type OperandLike, type Selector, shifted, x } from '../machine/operands.js';
 import type { Code } from './code.js';
@@ -20,8 +20,7 @@ const neighboursForPointer = 3;
 
 export function addressOperand(code: Code, address: Scalar, mode: AddressingMode): Operand {
   const { anchors, loop } = code.scope;
-  const unitsBetween = (from: Scalar, to: Scalar): number =>
-    exactQuotient(to.minus(from), mode.unit)?.constant ?? Number.NaN;
+  const unitsBetween = (from: Scalar, to: Scalar): number => multipleBetween(from, to, mode.unit) ?? Number.NaN;
   for (const anchor of anchors) {
     const units = unitsBetween(anchor.address, address);
     if (units >= mode.least && units <= mode.greatest) return memory(x(anchor.register), ...mode.offset(units));

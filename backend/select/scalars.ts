@@ -153,13 +153,19 @@ function multiplyAdd(code: Code, to: Register, base: Scalar, factor: Scalar, res
 function leadingAtom(code: Code, { terms }: Scalar): Atom | undefined {
   let best: Atom | undefined;
   let bestMerit = -1;
+  const weighed = new Set<string>([vectorLengthName]);
   for (const term of terms) {
     for (const atom of term.atoms) {
-      if (atom.key === vectorLengthName) continue;
-      const sharing = terms.filter(({ atoms }) => atoms.some(({ key }) => key === atom.key)).length;
-      const merit =
-        2 * (code.depthOf(atom.variables) * terms.length + sharing) - Number(atomOfTerm(term) !== undefined);
-      if (merit > bestMerit) [best, bestMerit] = [atom, merit];
+      const isAlone = atomOfTerm(term) !== undefined;
+      if (weighed.has(atom.key)) continue;
+      // An atom that stands alone in a term may have more merit in another.
+      if (!isAlone) weighed.add(atom.key);
+      const isSame = ({ key }: Atom): boolean => key === atom.key;
+      const sharing = terms.reduce((count, { atoms }) => count + Number(atoms.some(isSame)), 0);
+      const merit = 2 * (code.depthOf(atom.variables) * terms.length + sharing) - Number(isAlone);
+      if (merit <= bestMerit) continue;
+      best = atom;
+      bestMerit = merit;
     }
   }
   return best;
@@ -167,11 +173,17 @@ function leadingAtom(code: Code, { terms }: Scalar): Atom | undefined {
 
 /** Writes a value that no register holds yet. */
 export function computeInto(code: Code, value: Scalar, to: Register): void {
-  const [atom, multiple, leading] = [soleAtom(value), vectorMultiple(value), leadingAtom(code, value)];
-  const [varying, constant] = splitConstant(value);
+  const multiple = vectorMultiple(value);
+  const atom = soleAtom(value);
   if (multiple !== undefined) computeVectorMultiple(code, multiple, to);
   else if (atom) computeAtom(code, atom, to);
-  else if (constant !== 0 && (!leading || code.lookUp(varying.key)))
+  else computePolynomial(code, value, to);
+}
+
+function computePolynomial(code: Code, value: Scalar, to: Register): void {
+  const leading = leadingAtom(code, value);
+  const [varying, constant] = splitConstant(value);
+  if (constant !== 0 && (!leading || code.lookUp(varying.key)))
     multiplyAdd(code, to, varying, scalar(1), scalar(constant));
   else if (leading) {
     const { factor, rest } = value.factorOut(leading.key);
