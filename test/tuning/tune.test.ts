@@ -40,7 +40,7 @@ test('a kernel without products has nothing to vary, and is verified', async () 
 
 test('a schedule that is legal only under -D does not suit the source', () => {
   const study = new Study(matmul, { define: { M: 1, K: 4, N: 4 } });
-  const [odd, sound] = ['block k 8', 'tiles 2x2'].map((text) => parseSchedule(text));
+  const [odd, sound] = ['order row n', 'pack B never'].map((text) => parseSchedule(text));
   expect(study.buildIfLegal(odd)).toBeDefined();
   expect([study.suitsSource(odd), study.suitsSource(sound)]).toEqual([false, true]);
 });
