@@ -131,6 +131,8 @@ export function planReduce(planner: Planner, goal: Goal, node: Reduce | Product)
     node.kind === 'product' &&
     hasDot(planner.target, instructionWith(node.operands[0].type, node.operands[1].type, node.type)) &&
     laneBitsOf(value) <= bitsOf(node.type);
+  for (const setting of usesDots ? planner.schedule.settingsFor('strategy', planner.ownersWith(node.owner)) : [])
+    if (setting.strategy === 'dot') planner.honoured.add(setting);
   const reduction = node.kind === 'product' && !usesDots ? asSum(node) : node;
   const lane = bestLane(planner, node, node.indices);
   const site = { indices: [...indices, ...node.indices], lane, allowsLoops: !usesDots };

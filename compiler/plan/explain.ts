@@ -6,9 +6,12 @@ import { bitsOf, isFloat } from '../../dsl/types.js';
 import { instructionWith } from '../matrix-instructions.js';
 import type { Schedule } from '../schedule.js';
 import { hasSme2, type Target } from '../target.js';
+import { contiguousIndex } from '../tensor/access.js';
 import { codeOf } from '../tensor/codes.js';
-import { elementsOf, isApplied, labelOf, nodesOf, printExpr } from '../tensor/expression.js';
+import { elementsOf, indicesOf, isApplied, labelOf, nodesOf, printExpr } from '../tensor/expression.js';
 import type { Expr, LeafStage, Operand, Packing, Plan, ProductStage, Reduce, Stage } from '../tensor/ir.js';
+import { fits } from '../tensor/range.js';
+import { expressionsOf } from '../tensor/stages.js';
 
 const longestQuoted = 70;
 
@@ -89,6 +92,14 @@ function detailsOfProduct(stage: ProductStage, target: Target): string[] {
   ];
 }
 
+function gathersIn(stage: LeafStage): string[] {
+  const reads = expressionsOf(stage).flatMap(elementsOf);
+  const scattered = reads.filter((read) => indicesOf(read).size > 0 && !contiguousIndex(read));
+  return [...new Set(scattered.map(quote))].map(
+    (text) => `${text} is read one element at a time: no index walks through it in order`,
+  );
+}
+
 function whyNoProduct(
   { reduction, type, operands, owner }: Reduce,
   target: Target,
@@ -98,12 +109,14 @@ function whyNoProduct(
   if (reduction !== 'sum') return `${reduction} is not a sum`;
   if (schedule.strategyFor([owner, statement.target]) === 'vector') return 'the schedule asks for vector loops';
   if (!isApplied(operands[0], '*')) return 'its terms are not products';
+  if (type === 'i32' && operands[0].operands.some((factor) => !fits(factor, 'i16') && !fits(factor, 'u16')))
+    return 'its factors may need more than 16 bits';
   const feature = bitsOf(type) === 64 ? (isFloat(type) ? 'f64f64' : 'i16i64') : 'sme2';
   if (!target.features.has(feature) && type !== 'f32')
     return `the CPU '${target.name}' has no ${feature.toUpperCase()}, or its operands are too wide`;
-  return isFloat(type)
-    ? 'its factors do not form rows and columns'
-    : 'its factors do not form rows and columns of at most 16 bits';
+  return type === 'i64'
+    ? 'its factors do not form rows and columns of at most 16 bits'
+    : 'its factors do not form rows and columns';
 }
 
 export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Schedule): string {
@@ -120,7 +133,8 @@ export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Sc
         ...side(stage.pastLimit),
       ];
     }
-    if (stage.kind === 'product') return [prefix + describeWork(stage), ...indented(detailsOfProduct(stage, target))];
+    if (stage.kind === 'product')
+      return [prefix + describeWork(stage), ...indented([...detailsOfProduct(stage, target), ...gathersIn(stage)])];
     const reductions =
       stage.kind === 'pack'
         ? []
@@ -132,6 +146,7 @@ export function explain(kernel: Kernel, plan: Plan, target: Target, schedule: Sc
     return [
       prefix + describeWork(stage),
       ...indented(isElementwise ? [`elementwise: ${quote(stage.value)}`] : reasons),
+      ...indented(gathersIn(stage)),
     ];
   }
 

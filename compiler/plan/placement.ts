@@ -1,6 +1,6 @@
 /** Places buffers in the packed data and the workspace. In the workspace, those that are never needed together share room. */
 import { packedName, parameterName, workspaceName } from '../interface.js';
-import { exactQuotient, max, named, roundUp, type Scalar, scalar, variable } from '../scalar.js';
+import { exactQuotient, max, named, pick, roundUp, type Scalar, scalar, variable } from '../scalar.js';
 import { denseBytes } from '../tensor/access.js';
 import type { Buffer, LeafStage, Plan, Stage } from '../tensor/ir.js';
 import { buffersReadBy, buffersWrittenBy, flattenStages } from '../tensor/stages.js';
@@ -80,7 +80,10 @@ export function placeBuffers(plan: Plan): Placement {
   };
   return {
     packedBytes: layOut(assignSlots(plan.pack, 'packed'), packedName),
-    workspaceBytes: layOut(assignSlots(plan.call, 'workspace'), workspaceName),
+    workspaceBytes: plan.extents.reduce(
+      (bytes, extent) => pick(extent, bytes, scalar(0)),
+      layOut(assignSlots(plan.call, 'workspace'), workspaceName),
+    ),
     addressOf: (buffer) => addresses.get(buffer) ?? variable(parameterName(buffer.name)),
   };
 }

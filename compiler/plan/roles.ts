@@ -48,6 +48,7 @@ export const reducesPerLane = (planner: Planner, node: Reduce | Product, lane: I
  */
 export function isLanewise(planner: Planner, product: Product, lane: Index | undefined): boolean {
   const { operands } = product;
+  if (planner.schedule.strategyFor(planner.ownersWith(product.owner)) !== 'auto') return false;
   if (!lane || !operands.every((operand) => dependsOn(operand, lane))) return false;
   const hasVector = operands.some((operand, side) => dependsOnAll(operands[1 - side], indicesOf(operand)));
   return hasVector && misplacement(planner, product, lane) === 0;

@@ -5,6 +5,7 @@
  *   let S[h, s, t] = ...; O[h, s, d] = f(S[h, s, t])   =>   for each h { let S[0, s, t] = ...; O[h, s, d] = f(S[0, s, t]) }
  */
 import { scalar } from '../scalar.js';
+import { isContiguous } from './access.js';
 import { factorsOf } from './contractions.js';
 import { dependsOn, elementsOf, indicesOf, nodesOf, rewrite } from './expression.js';
 import type { Definition, IndexSource } from './import.js';
@@ -39,8 +40,10 @@ function losesNothing(member: Member, constants: ReadonlySet<Buffer>): boolean {
   const { definition, index } = member;
   const isLive = (sum: Reduce): boolean =>
     elementsOf(sum).every((read) => !dependsOn(read, index) || !constants.has(read.buffer));
+  const needsLanes = (read: Element): boolean => isContiguous(read, index) && indicesOf(read).size > 1;
   return (
     definition.indices.includes(index) &&
+    !elementsOf(definition.value).some(needsLanes) &&
     index !== definition.indices.at(-1) &&
     !constants.has(definition.target.buffer) &&
     sumsAlong(member).every((sum) => isLive(sum) && varyingFactors(sum).every((factor) => dependsOn(factor, index)))
