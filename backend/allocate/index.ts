@@ -14,9 +14,9 @@ import {
 } from '../machine/ir.js';
 import { allocatable, type Bundle, copiesOf, formBundles } from './bundles.js';
 import { Flow } from './flow.js';
+import { dropRepeatedReloads } from './forward.js';
 import { livesOf } from './liveness.js';
 import { fitsBetween, lengthOf, occupy } from './segments.js';
-import { dropRepeatedReloads } from './forward.js';
 import { spillEverywhere } from './spill.js';
 
 export interface Allocation {

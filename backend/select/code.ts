@@ -107,7 +107,10 @@ export class Code {
     let depth = this.depth;
     const canLeave = (candidate: number): boolean => candidate > floor && this.scopes[candidate].loop?.turns === 'many';
     if (canLeave(depth)) depth--;
-    while (this.scopes[depth].kind === 'preheader' && canLeave(depth - 1)) depth -= 2;
+    // What a loop of few turns needs stays behind its guard, since it often makes none.
+    const isWorthLifting = (preheader: number): boolean =>
+      this.scopes[preheader].kind === 'preheader' && this.scopes[preheader + 1]?.loop?.turns !== 'few';
+    while (isWorthLifting(depth) && canLeave(depth - 1)) depth -= 2;
     return this.remember(key, depth, build);
   }
 

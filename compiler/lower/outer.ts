@@ -9,6 +9,9 @@ import type { Context } from './memory.js';
 import { lowerPacking } from './pack.js';
 import { RowBlock, tilesInFlight } from './tiles.js';
 
+/** Edges take little of the time, and are not worth much code. */
+const edgeUnroll = 2;
+
 /** In tiles. Rows count from the start of the cache block, and columns from the start of the matrix. */
 interface Span {
   readonly first: Scalar;
@@ -50,7 +53,7 @@ function cover(block: RowBlock, rows: Span, columns: Span, tiles: Arrangement): 
     const edge = {
       left: roundDown(columns.end, 2 * narrow),
       tiles: { rows: block.stage.scales ? 1 : tilesInFlight / narrow, columns: narrow },
-      unroll: 1,
+      unroll: Math.min(schedule.unroll, edgeUnroll),
     };
     b.branch(narrow - 1, mod(columns.end, 2 * narrow), () =>
       rowLoop(edge.tiles.rows, (top) => block.lower({ ...edge, top }, whole.minus(top))),

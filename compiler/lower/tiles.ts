@@ -198,7 +198,8 @@ export class RowBlock {
           b.add({ kind: 'outer', instruction, tile: tile + (word % ways) * tiles.length }, { inputs: operands[tile] });
       }
     };
-    forEachStep(context, stage, positions, place.unroll, takeStep, sideline);
+    const unroll = sideline || stage.scales || tiles.length >= tilesInFlight ? place.unroll : 1;
+    forEachStep(context, stage, positions, unroll, takeStep, sideline);
     if (ways === 1) return;
     b.loop({ name: 'group', end: this.lanes, step: 4 }, (first) => {
       for (let spare = tiles.length; spare < tilesInFlight; spare++) {

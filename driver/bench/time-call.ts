@@ -39,7 +39,7 @@ const stepLength = 2 ** 20;
  * Marking the buffers as cached stands in for an earlier call, except where that call is short enough to repeat:
  * the branch predictor and L1 count in a very short one, and the order of eviction in one that overflows L2.
  */
-const repeatedBelow = { cached: 2 ** 17, overflowing: 2 ** 25 };
+const repeatedBelow = { predicted: 2 ** 15, cached: 2 ** 17, overflowing: 2 ** 25 };
 
 const integer = (value: number): Argument => ({ bank: 'x', bits: BigInt(value) });
 /** Every scalar is 2, as 0 and 1 could take a short cut. */
@@ -126,6 +126,7 @@ export function* timingSteps(
   yield* call();
   const overflows = bytes > chip.entries['l2.bytes'].value / 2;
   if (isExhaustive || cpu.executed < repeatedBelow[overflows ? 'overflowing' : 'cached']) yield* call();
+  if (cpu.executed < repeatedBelow.predicted) yield* call();
   const instructions = timer.instructions().map((each) => ({ ...each, address: each.address - codeAddress }));
   return { report: timer.report(), instructions, packedBytes, workspaceBytes };
 }
