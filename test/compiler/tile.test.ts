@@ -8,22 +8,25 @@ import { pruneUnused } from '../../compiler/tile/prune.js';
 import { verifyTiles } from '../../compiler/tile/verify.js';
 import { signatureOf } from '../support/machine-code.js';
 
+// A scalar remembers what it was asked, so bodies that are compared must share theirs.
+const [zero, one, N] = [scalar(0), scalar(1), variable('N')];
+const variables = { N, i: variable('i'), j: variable('j') };
 const v = (id: number, kind = 'vector') => ({ id, kind });
 const [a, b, c, d] = [0, 1, 2, 3].map((id) => v(id));
 const op = (kind, results, inputs = [], scalars = [], detail = {}) => ({ kind, results, inputs, scalars, ...detail });
 const words = { memoryBits: 32, laneBits: 32 };
-const load = (result, at, isStable = true) => op('load', [result], [[]], [variable(at)], { ...words, isStable });
-const store = (value, mask = []) => op('store', [], [[value], mask], [variable('N')], words);
+const load = (result, at, isStable = true) => op('load', [result], [[]], [variables[at]], { ...words, isStable });
+const store = (value, mask = []) => op('store', [], [[value], mask], [N], words);
 const add = (result, x, y) => op('compute', [result], [[x], [y]], [], { operator: 'float.add', bits: 32 });
 const loop = (name, body, more = {}) =>
-  op('loop', [], [[]], [scalar(0), variable('N'), scalar(1)], {
+  op('loop', [], [[]], [zero, N, one], {
     variable: name,
     body,
     next: [],
     turns: 'many',
     ...more,
   });
-const branch = (body, otherwise = []) => op('branch', [], [], [scalar(0), variable('N')], { body, otherwise });
+const branch = (body, otherwise = []) => op('branch', [], [], [zero, N], { body, otherwise });
 const section = (body) => op('section', [], [], [], { title: '', body });
 /** Carries `b`, which starts as `a` and goes on as `c`. */
 const fold = (body) => loop('i', body, { results: [b], inputs: [[a]], next: [c] });
@@ -71,7 +74,7 @@ describe('the verifier', () => {
   const verify = (body, features = ['sme2']) =>
     verifyTiles({ signature: signatureOf('N'), body }, { name: 'cpu', features: new Set(features) }, 'a pass');
   const counter = v(9, 'counter');
-  const mask = op('mask', [counter], [], [scalar(0), variable('N')], { bits: 32, vectors: 2 });
+  const mask = op('mask', [counter], [], [zero, N], { bits: 32, vectors: 2 });
   const instruction = instructionWith('f32', 'f32', 'f32');
 
   test('accepts sound IR', () => {
