@@ -44,6 +44,12 @@ export interface BenchReport extends Setting {
   readonly warnings: readonly string[];
 }
 
+/** What a chart of these results reaches up to: the peak, unless that would flatten them. */
+export function topRate({ peak }: Setting, results: readonly BenchResult[]): number {
+  const best = Math.max(...results.flatMap(({ modelled, measured }) => [modelled.gflops, measured?.gflops ?? 0]));
+  return peak && 3 * best > peak.gflops ? Math.max(best, peak.gflops) : best;
+}
+
 /** The results of each shape, fastest first by the model. */
 export function byShape<Result extends BenchResult>(results: readonly Result[]): Result[][] {
   const shapes = [...new Set(results.map(({ shape }) => formatSizes(shape)))];

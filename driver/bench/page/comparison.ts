@@ -11,7 +11,7 @@ import {
   mixShares,
   rateUnitOf,
 } from '../figures.js';
-import type { BenchReport, BenchResult } from '../report.js';
+import { type BenchReport, type BenchResult, topRate } from '../report.js';
 import { bar, type Content, html, legend, type Markup, swatch, table } from './markup.js';
 import { colourOf, mixColours } from './style.js';
 
@@ -26,7 +26,7 @@ function speeds(report: BenchReport, results: readonly BenchResult[]): Markup {
   const hasMeasured = results.some(({ measured }) => measured);
   // Where there are no operations to count, bars compare speeds with the fastest.
   const times = results.flatMap(({ modelled, measured }) => [modelled.ns, measured?.ns ?? Infinity]);
-  const least = Math.min(...times, (report.peak && results[0].operations / report.peak.gflops) || Infinity);
+  const least = Math.min(...times, results[0].operations / topRate(report, results) || Infinity);
   const rows = results.map((result) => {
     const { candidate, modelled, measured } = result;
     const speed = (source: string, colour: string, { ns, gflops }: { ns: number; gflops: number }): Markup =>

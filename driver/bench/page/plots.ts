@@ -1,7 +1,7 @@
 /** The roofline and the sweep over sizes, as SVG. */
 import { type Chip, peaksOf } from '../../../emulator/timing/index.js';
 import { formatNumber, formatShape, rateUnitOf } from '../figures.js';
-import { type BenchReport, type BenchResult, byShape } from '../report.js';
+import { type BenchReport, type BenchResult, byShape, topRate } from '../report.js';
 import { type Content, html, legend, type Markup, swatch } from './markup.js';
 import { colourAt } from './style.js';
 
@@ -146,9 +146,10 @@ export function sweep(report: BenchReport, results: readonly BenchResult[]): Mar
       .filter(([index]) => index % every === 0),
     place: (index) => (index + 0.3) / (shapes.length - 0.4),
   };
-  const rates = results.flatMap(({ modelled, measured }) => [modelled.gflops, measured?.gflops ?? 0]);
-  const plot = new Plot(across, linearAxis(`modelled ${unit}`, Math.max(...rates, report.peak?.gflops ?? 0)));
-  return plot.figure('Speed over sizes', report, peakLine(report, plot, left), (name) => {
+  const highest = topRate(report, results);
+  const plot = new Plot(across, linearAxis(`modelled ${unit}`, highest));
+  const backdrop = highest >= (report.peak?.gflops ?? 0) && peakLine(report, plot, left);
+  return plot.figure('Speed over sizes', report, backdrop, (name) => {
     const own = groups.flatMap((group) => group.filter(({ candidate }) => candidate === name));
     const dots = own.map(({ shape, modelled, measured }, index) => {
       const dot = (source: string, gflops: number, kind: 'solid' | 'hollow'): Markup =>

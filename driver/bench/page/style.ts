@@ -60,6 +60,7 @@ section { margin-top: 18px; padding: 20px 22px }
 table { width: 100%; border-collapse: collapse }
 th { color: var(--soft); font-size: 12px; font-weight: 500 }
 th, td { padding: 6px 9px; text-align: right; white-space: nowrap }
+th { white-space: normal; vertical-align: bottom }
 td { border-top: 1px solid var(--line) }
 :is(th, td):first-child { padding-left: 0 }
 :is(th, td):first-child, :is(.chart, .loop) :is(th, td):is(:nth-child(2), :last-child), .words :is(th, td) { text-align: left }
