@@ -15,8 +15,8 @@ const { fileURLToPath }: typeof import('node:url') = load('node:url');
 const { Script }: typeof import('node:vm') = load('node:vm');
 
 // Node 20 optimises so eagerly that a short run spends a third of its CPU time on code that it never uses again.
-// It also hides the fused multiply-add of WebAssembly (see driver/engine.ts). Later versions need neither flag.
-const flags = '--interrupt-budget=2000000 --experimental-wasm-relaxed-simd';
+// It hides the fused multiply-add of WebAssembly (see driver/engine.ts), and is slow to make room for young objects.
+const flags = '--interrupt-budget=2000000 --semi-space-growth-factor=16 --experimental-wasm-relaxed-simd';
 if (process.version.startsWith('v20.')) load('node:v8').setFlagsFromString(flags);
 
 /** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
