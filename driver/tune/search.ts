@@ -24,7 +24,7 @@ export interface Trial {
 /** The ways to settle one subject, each a single directive. */
 type Choice = Schedule;
 
-/** A change must gain more than the model's sampling can be off, and is not worth writing down for less. */
+/** A change that gains less is not worth writing down. */
 const toll = 1.005;
 const familiesKept = 3;
 /** A family this much slower than the best is not pursued, and a call this much slower is not modelled to its end. */
