@@ -165,14 +165,19 @@ function fetchPacked(context: Context, packing: Packing, { positions, word, word
     memoized((run) =>
       readRun(context, packing, packedAddress(context, packing, { positions, ...placeOf(run) }), length),
     );
-  const { width } = packing.layout;
+  const { width, storedBits, elementBits } = packing.layout;
   if (width === 1) {
     const panels = runs(words, (panel) => ({ word, vector: held.plus(panel) }));
     return (inStep, place) => panels(place)(inStep);
   }
   // A strip as wide as its panel runs on through all the words of the step.
-  const wordsInRun = strip.count === width ? words : 1;
-  const rows = runs(strip.count * wordsInRun, (run) => ({ word: word.plus(run), vector: held }));
+  // So may a narrower one whose codes fill whole vectors, since one load then brings several words of it.
+  const fillsVectors = storedBits < elementBits && strip.count * storedBits === elementBits;
+  const wordsInRun = strip.count === width || fillsVectors ? words : 1;
+  const rows = runs(wordsInRun > 1 ? width * wordsInRun : strip.count, (run) => ({
+    word: word.plus(run),
+    vector: held,
+  }));
   return (inStep, place) => rows(Math.floor(inStep / wordsInRun))((inStep % wordsInRun) * width + place);
 }
 

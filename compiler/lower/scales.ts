@@ -5,14 +5,14 @@
  */
 import { isFloat } from '../../dsl/types.js';
 import { instructionWith } from '../matrix-instructions.js';
-import type { Scalar } from '../scalar.js';
+import { min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Expr, Index, ProductStage, Scales } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import { Evaluator } from './evaluate.js';
 import { type Context, forEachPosition } from './memory.js';
 import { allTiles } from './transpose.js';
-import { constant, convertLanes, sequence, type Vectors } from './vectors.js';
+import { constant, convertLanes, inGroups, sequence, type Vectors } from './vectors.js';
 
 const bits = 32;
 const firstResultTile = 2;
@@ -20,6 +20,72 @@ const firstResultTile = 2;
 const sumTiles = 0b00110011;
 /** An integer below 2^22 that is added to this float's bits is added to its value, exactly. */
 const bias = 1.5 * 2 ** 23;
+/** At the 512 bits of today's chips a walk has only four turns, and without a loop it takes a third fewer instructions. */
+const straightLanes = 16;
+
+/** Group `first + tile` is four rows of that tile, and `first` also counts its columns. */
+interface Quarter {
+  readonly first: Scalar;
+  readonly tile: number;
+}
+
+/** Visits every four rows of every tile, several at a time. */
+type Walk = (visit: (quarters: readonly Quarter[]) => void) => void;
+
+function scaleBlocks(
+  context: Context,
+  stage: ProductStage,
+  corner: Positions,
+  width: number,
+  walk: Walk,
+  multiply: (positions: Positions) => void,
+): void {
+  const { b } = context;
+  const scales = stage.scales as Scales;
+  const instruction = instructionWith('f32', 'f32', 'f32');
+  const four = (value: number): Vectors => b.add({ kind: 'repeat' }, { inputs: [constant(b, 'f32', value)] }, 4);
+  const readGroup = (group: Scalar): Vectors => b.add({ kind: 'readGroup' }, { scalars: [group] }, 4);
+  const resultsOf = ({ first, tile }: Quarter): Scalar => first.plus(firstResultTile + tile);
+
+  function takeSums(group: Scalar): Vectors {
+    const sums = readGroup(group);
+    b.add({ kind: 'writeGroup' }, { inputs: [four(0)], scalars: [group] });
+    return scales.hasSmallSums || isFloat(stage.instruction.sum)
+      ? sums
+      : convertLanes(b, 'fromInteger', bits, bits, sums);
+  }
+
+  b.add({ kind: 'zero', tiles: allTiles & ~sumTiles });
+  forEachPosition(b, scales.blocks, corner, (positions) => {
+    const along = (lane: Index, count: number, scale: Expr): Vectors =>
+      new Evaluator(context, { lines: [{ lane, positions }], count, laneBits: bits }).evaluate(scale);
+    const [ofRows, ofColumns] = [along(stage.row, 1, scales.row), along(stage.column, width, scales.column)];
+    b.add({ kind: 'zero', tiles: sumTiles });
+    for (const tile of sequence(scales.hasSmallSums ? width : 0))
+      b.add({ kind: 'addToRows', bits, tile }, { inputs: [constant(b, 'f32', bias)] });
+    multiply(positions);
+    walk((quarters) => {
+      const groups = quarters.map(({ first, tile }) => first.plus(tile));
+      for (const group of scales.hasSmallSums ? groups : [])
+        b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [four(-bias)], scalars: [group] });
+      for (const [i, sums] of groups.map(takeSums).entries()) {
+        b.add({ kind: 'dot', instruction }, { inputs: [sums, [ofColumns[quarters[i].tile]]], scalars: [groups[i]] });
+      }
+    });
+    walk((quarters) => {
+      const columns = quarters.map(({ first, tile }) =>
+        b.add({ kind: 'readColumns', bits, tile }, { scalars: [first] }, 4),
+      );
+      for (const [i, quarter] of quarters.entries())
+        b.add({ kind: 'dot', instruction }, { inputs: [columns[i], ofRows], scalars: [resultsOf(quarter)] });
+    });
+  });
+  walk((quarters) => {
+    const results = quarters.map((quarter) => readGroup(resultsOf(quarter)));
+    for (const [i, { first, tile }] of quarters.entries())
+      b.add({ kind: 'writeColumns', bits, tile }, { inputs: [results[i]], scalars: [first] });
+  });
+}
 
 /** `corner` has the tiles' first row and column, and `multiply` adds one block's products to `width` tiles. */
 export function lowerScaledBlocks(
@@ -30,44 +96,14 @@ export function lowerScaledBlocks(
   multiply: (positions: Positions) => void,
 ): void {
   const { b } = context;
-  const scales = stage.scales as Scales;
-  const tiles = sequence(width);
-  const instruction = instructionWith('f32', 'f32', 'f32');
-  const four = (value: number): Vectors => b.add({ kind: 'repeat' }, { inputs: [constant(b, 'f32', value)] }, 4);
-  // Group `first + tile` is four rows of that tile, and `first` also counts its columns.
-  const forEachFour = (build: (first: Scalar, tile: number) => void): void =>
-    b.loop({ name: 'group', end: lanesOf(b.target, bits), step: 4 }, (first) => {
-      for (const tile of tiles) build(first, tile);
-    });
-  const readGroup = (group: Scalar): Vectors => b.add({ kind: 'readGroup' }, { scalars: [group] }, 4);
-
-  b.add({ kind: 'zero', tiles: allTiles & ~sumTiles });
-  forEachPosition(b, scales.blocks, corner, (positions) => {
-    const along = (lane: Index, count: number, scale: Expr): Vectors =>
-      new Evaluator(context, { lines: [{ lane, positions }], count, laneBits: bits }).evaluate(scale);
-    const [ofRows, ofColumns] = [along(stage.row, 1, scales.row), along(stage.column, width, scales.column)];
-    b.add({ kind: 'zero', tiles: sumTiles });
-    if (scales.hasSmallSums)
-      for (const tile of tiles) b.add({ kind: 'addToRows', bits, tile }, { inputs: [constant(b, 'f32', bias)] });
-    multiply(positions);
-    forEachFour((first, tile) => {
-      const scalars = [first.plus(tile)];
-      if (scales.hasSmallSums) b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [four(-bias)], scalars });
-      const read = readGroup(scalars[0]);
-      const sums =
-        scales.hasSmallSums || isFloat(stage.instruction.sum) ? read : convertLanes(b, 'fromInteger', bits, bits, read);
-      b.add({ kind: 'writeGroup' }, { inputs: [four(0)], scalars });
-      b.add({ kind: 'dot', instruction }, { inputs: [sums, [ofColumns[tile]]], scalars });
-    });
-    forEachFour((first, tile) => {
-      const columns = b.add({ kind: 'readColumns', bits, tile }, { scalars: [first] }, 4);
-      b.add({ kind: 'dot', instruction }, { inputs: [columns, ofRows], scalars: [first.plus(firstResultTile + tile)] });
-    });
-  });
-  forEachFour((first, tile) =>
-    b.add(
-      { kind: 'writeColumns', bits, tile },
-      { inputs: [readGroup(first.plus(firstResultTile + tile))], scalars: [first] },
-    ),
-  );
+  const lanes = lanesOf(b.target, bits);
+  const quartersAt = (first: Scalar): Quarter[] => sequence(width).map((tile) => ({ first, tile }));
+  const looping: Walk = (visit) => b.loop({ name: 'group', end: lanes, step: 4 }, (first) => visit(quartersAt(first)));
+  const straight: Walk = (visit) => {
+    const all = sequence(straightLanes / 4).flatMap((group) => quartersAt(scalar(4 * group)));
+    for (const quarters of inGroups(all)) visit(quarters);
+  };
+  const using = (walk: Walk) => (): void => scaleBlocks(context, stage, corner, width, walk, multiply);
+  const isStraight = min(lanes.minus(straightLanes - 1), scalar(straightLanes + 1).minus(lanes));
+  b.branch(0, isStraight, using(straight), using(looping));
 }
