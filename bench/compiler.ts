@@ -73,6 +73,12 @@ const growing: Readonly<Record<string, (count: number) => string>> = {
     ),
 };
 
+function countsOf(name: string, isLarge: boolean): number[] {
+  // A thousand of each would pass the limit on the length of a signature.
+  if (name === 'Inputs and outputs') return [5, 50, 500];
+  return name === 'Products' && !isLarge ? [10, 100] : [10, 100, 1000];
+}
+
 function printScaling(isLarge: boolean): void {
   const [probe, file] = [join(folder, 'memory.cjs'), join(folder, 'chain.za')];
   writeFileSync(probe, "process.on('exit', () => console.log(process.resourceUsage().maxRSS));");
@@ -81,7 +87,7 @@ function printScaling(isLarge: boolean): void {
   );
   for (const [name, sourceOf] of Object.entries(growing)) {
     let before: number[] | undefined;
-    for (const count of name === 'Products' && !isLarge ? [10, 100] : [10, 100, 1000]) {
+    for (const count of countsOf(name, isLarge)) {
       writeFileSync(file, sourceOf(count));
       const { cpu, output } = timeOnce([process.execPath, '--require', probe, ...compiling(file)]);
       const costs = [cpu, Number(output) / 1024];
