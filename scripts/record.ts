@@ -6,13 +6,13 @@
  */
 import { writeFileSync } from 'node:fs';
 import { printWord } from '../isa/print.js';
+import { clangImage, hexLines, programNames, readProgram } from '../test/support/assembly-programs.js';
 import { isNumberedSystemText, promisedNames } from '../test/support/encodings.js';
 import { promisedForms } from '../test/support/forms.js';
 import { llvmAssemble, llvmDisassemble } from '../test/support/llvm.js';
 import { departureOf } from '../test/support/lockstep/exceptions.js';
 import type { Case } from '../test/support/lockstep/index.js';
 import { runUnderQemu } from '../test/support/lockstep/qemu.js';
-import { clangImage, hexLines, programNames, readProgram } from '../test/support/programs.js';
 import {
   casesOf,
   digestOf,

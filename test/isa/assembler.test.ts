@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { type AssembleOptions, AssemblyError, assemble, disassemble } from '../../isa/assembler/index.js';
 import { parseProfile } from '../../isa/features.js';
+import { hexLines, programAddress, programNames, readProgram } from '../support/assembly-programs.js';
 import { promisedForms } from '../support/forms.js';
-import { hexLines, programAddress, programNames, readProgram } from '../support/programs.js';
 import { recordedFile } from '../support/recording.js';
 
 const [nop, ret] = [0xd503201f, 0xd65f03c0];

@@ -1,9 +1,16 @@
 /** Whole files assemble to the bytes that clang and lld make of them. */
 import { expect, test } from 'vitest';
 import { assemble, disassemble } from '../../isa/assembler/index.js';
+import {
+  clangImage,
+  clangTarget,
+  hexLines,
+  programAddress,
+  programNames,
+  readProgram,
+} from '../support/assembly-programs.js';
 import { promisedForms } from '../support/forms.js';
 import { llvmAssemble } from '../support/llvm.js';
-import { clangImage, clangTarget, hexLines, programAddress, programNames, readProgram } from '../support/programs.js';
 import { runTool } from '../support/tools.js';
 
 function expectClangsImage(source: string) {
