@@ -7,7 +7,7 @@ const styles = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as 
 /** How much text `printLater` gathers before it writes. */
 const batchLength = 65536;
 
-export class Stream {
+class Stream {
   private waiting = '';
   private isColoured?: boolean;
 

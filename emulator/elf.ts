@@ -82,7 +82,7 @@ function describeOther(bytes: Uint8Array): string {
 }
 
 /** The text before the first zero byte. */
-export function zeroTerminated(bytes: Uint8Array, start = 0): string {
+function zeroTerminated(bytes: Uint8Array, start = 0): string {
   const text = bytes.subarray(start, start + longestName);
   const name = new TextDecoder().decode(text.subarray(0, text.includes(0) ? text.indexOf(0) : text.length));
   return name.replace(/\p{Cc}/gu, '?');

@@ -10,7 +10,7 @@ export function requireIndivisible(address: bigint, length: number, access: Acce
 }
 
 /** The flags of `a - b`, for unsigned values of `size` bits. */
-export function flagsOfDifference(a: bigint, b: bigint, size: number): number {
+function flagsOfDifference(a: bigint, b: bigint, size: number): number {
   const isNegative = BigInt.asIntN(size, a - b) < 0n;
   const isLess = BigInt.asIntN(size, a) < BigInt.asIntN(size, b);
   return (isNegative ? 8 : 0) | (a === b ? 4 : 0) | (a >= b ? 2 : 0) | (isNegative === isLess ? 0 : 1);

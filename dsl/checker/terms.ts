@@ -58,7 +58,7 @@ function fitLiteral(written: Value, type: ElementType, span: Span): Literal {
 }
 
 /** Every conversion starts or ends in an arithmetic type: a narrow operand is widened first, which is exact. */
-export function convertTo(type: ElementType, operand: Expression, span: Span = operand.span): Expression {
+function convertTo(type: ElementType, operand: Expression, span: Span = operand.span): Expression {
   if (operand.type === type) return operand;
   const wide = widened(operand.type);
   return { kind: 'convert', type, operand: wide === type ? operand : convertTo(wide, operand), span };

@@ -14,7 +14,11 @@ interface Slip {
 
 const slips: readonly Slip[] = [
   { after: /^\0/, hint: 'the file is not text, or was read in the wrong encoding' },
-  { after: /^[-+*/]=/, expected: "'='", hint: "a tensor is assigned once: write 'C = C + …' and declare C 'inout'" },
+  {
+    after: /^[-+*/]=/,
+    expected: "'='",
+    hint: "a tensor is assigned once: add terms up with 'sum[k](…)', or write 'C = C + …' and declare C 'inout'",
+  },
   { before: /\*$/, after: /^\*/, hint: 'there is no power operator: multiply instead' },
   { after: /^\^/, hint: 'there is no power operator: multiply instead' },
   { before: /\/$/, after: /^\*/, hint: "comments start with '#' or '//'" },

@@ -5,8 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { fileOf } from '../../driver/tensor-files/file.js';
 import { readTensorFile, writeTensorFile } from '../../driver/tensor-files/index.js';
 import { type Tensor, tensorOf } from '../../dsl/tensor.js';
-import { readProjectFile } from '../dsl/support.js';
 import { cliPath, scratchFolder, zatile } from '../support/cli.js';
+import { readProjectFile } from '../support/project.js';
 import { npyWithHeader } from '../support/tensor-files.js';
 
 const file = scratchFolder();

@@ -8,7 +8,7 @@ import { edgeShapes } from '../../driver/verification/shapes.js';
 import type { Kernel } from '../../dsl/program.js';
 import { evaluate } from '../../dsl/reference/index.js';
 import { valuesOf } from '../../dsl/tensor.js';
-import { readProjectFile } from '../dsl/support.js';
+import { readProjectFile } from '../support/project.js';
 import { kernelOf } from './handwritten.js';
 
 const example = (name: string) => kernelOf(readProjectFile(`examples/${name}.za`));

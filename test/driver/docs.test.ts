@@ -1,25 +1,34 @@
-/** The examples of docs/library.md and docs/commands.md work as they are shown. */
+/** The examples of docs/library.md, docs/emulator.md and docs/commands.md work as they are shown. */
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { formatBytes, limits } from '../../driver/limits.js';
 import { writeTensorFile } from '../../driver/tensor-files/index.js';
 import { allocateTensor } from '../../dsl/tensor.js';
-import { readProjectFile } from '../dsl/support.js';
 import { scratchFolder, zatile } from '../support/cli.js';
+import { wordsOf } from '../support/manual.js';
+import { projectPath, readProjectFile } from '../support/project.js';
 
 const file = scratchFolder();
 const manual = readProjectFile('docs/commands.md');
 
+const exampleIn = (page: string) => /```js\n(.*?)```/s.exec(readProjectFile(page))?.[1] ?? '';
+
+/** Within the project, 'zatile' is the built package. */
+const runModule = (input: string) =>
+  spawnSync(process.execPath, ['--input-type=module'], { input, cwd: projectPath('.'), encoding: 'utf8' });
+
 test('the built library gives the values in the comments of its example', () => {
-  const [, example] = /```js\n(.*?)```/s.exec(readProjectFile('docs/library.md')) ?? [];
-  const checked = example.replace(/^(.*); \/\/ (.*)$/gm, 'deepStrictEqual($1, $2); console.log("checked");');
-  const { stdout, stderr } = spawnSync(process.execPath, ['--input-type=module'], {
-    input: `import { deepStrictEqual } from 'node:assert';\n${checked}`,
-    cwd: fileURLToPath(new URL('../..', import.meta.url)),
-    encoding: 'utf8',
-  });
-  expect({ stdout, stderr }).toEqual({ stdout: 'checked\n'.repeat(5), stderr: '' });
+  const checked = exampleIn('docs/library.md').replace(
+    /^(.*); \/\/ (.*)$/gm,
+    'deepStrictEqual($1, $2); console.log("checked");',
+  );
+  const outcome = runModule(`import { deepStrictEqual } from 'node:assert';\n${checked}`);
+  expect(outcome).toMatchObject({ stdout: 'checked\n'.repeat(5), stderr: '' });
+});
+
+test("the emulator's example prints what its comment says", () => {
+  const [example, stdout] = exampleIn('docs/emulator.md').split(' // ');
+  expect(runModule(example)).toMatchObject({ stdout, stderr: '' });
 });
 
 for (const name of ['matmul.za', 'linear_f32.za']) file(name, readProjectFile(`examples/${name}`));
@@ -35,8 +44,7 @@ for (const [name, tensors] of Object.entries(files))
 
 const lines = [...manual.matchAll(/^zatile ([^#\n]*)/gm)].map(([, line]) => line.trim());
 test.each(lines)('zatile %s', (line) => {
-  const args = [...line.matchAll(/'([^']*)'|\S+/g)].map(([word, quoted]) => quoted ?? word);
-  expect(zatile(args, { cwd: file('.') })).toMatchObject({ status: 0, stderr: '' });
+  expect(zatile(wordsOf(line), { cwd: file('.') })).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('the table of limits is the one in force', () => {

@@ -5,7 +5,7 @@ import { assemble, disassemble } from '../../driver/assembly.js';
 import { buildOf, imageOf } from '../../driver/build.js';
 import type { Image } from '../../driver/harness/index.js';
 import { type Failure, verifyImages } from '../../driver/verification/index.js';
-import { readProjectFile } from '../dsl/support.js';
+import { readProjectFile } from '../support/project.js';
 import { kernelOf } from './handwritten.js';
 
 const imageFor = (name: string) => imageOf(buildOf(kernelOf(readProjectFile(`examples/${name}.za`)), {}));

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { locate } from '../../dsl/diagnostics.js';
 import { limits } from '../../dsl/limits.js';
 import { elementTypes } from '../../dsl/types.js';
-import { diagnosticsOf, readProjectFile } from './support.js';
+import { readProjectFile } from '../support/project.js';
+import { diagnosticsOf } from './support.js';
 
 const reference = readProjectFile('docs/language.md');
 const blocks = [...reference.matchAll(/```za\n(kernel (\w+).*?)```/gs)].map(([, text, name]) => ({ name, text }));

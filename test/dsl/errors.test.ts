@@ -1,7 +1,8 @@
 /** What invalid programs report. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { check, diagnosticsOf, examples, readProjectFile } from './support.js';
+import { readProjectFile } from '../support/project.js';
+import { check, diagnosticsOf, examples } from './support.js';
 
 const [header, ...cases] = readProjectFile('test/dsl/errors.txt').trimEnd().split('\n\n');
 const signature = header.slice(header.lastIndexOf('kernel'));

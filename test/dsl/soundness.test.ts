@@ -1,7 +1,8 @@
 /** The reference's bounds against simulated kernels: every legal one is accepted, and faulty ones are not. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { readProjectFile, reference } from './support.js';
+import { readProjectFile } from '../support/project.js';
+import { reference } from './support.js';
 
 const round = Math.fround;
 const upTo = (count: number) => Array.from({ length: count }, (_, i) => i);

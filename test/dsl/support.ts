@@ -1,5 +1,5 @@
 /** What the tests of the language share: checking a string, printing the result, and running the reference. */
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { expect } from 'vitest';
 import { CompileError } from '../../dsl/diagnostics.js';
 import { checkProgram } from '../../dsl/index.js';
@@ -7,6 +7,7 @@ import type { Value } from '../../dsl/numbers.js';
 import type { Expression, Index, Kernel } from '../../dsl/program.js';
 import { compare, evaluate } from '../../dsl/reference/index.js';
 import { tensorOf, valuesOf } from '../../dsl/tensor.js';
+import { projectPath, readProjectFile } from '../support/project.js';
 
 export const check = (text: string, define?: Record<string, number>) =>
   checkProgram({ name: 'test.za', text }, { define });
@@ -49,16 +50,16 @@ export function diagnosticsOf(text: string, define?: Record<string, number>) {
   }
 }
 
-export const readProjectFile = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+export { readProjectFile };
 
-export const examples = readdirSync(new URL('../../examples', import.meta.url))
+export const examples = readdirSync(projectPath('examples'))
   .filter((file) => file.endsWith('.za'))
   .map((file) => ({ file, text: readProjectFile(`examples/${file}`) }));
 
 export type Data = Record<string, Value | readonly Value[]>;
 
 /** Tensors for the parameters that `data` names. */
-export function tensorsFor(kernel: Kernel, sizes: Record<string, number>, data: Data) {
+function tensorsFor(kernel: Kernel, sizes: Record<string, number>, data: Data) {
   const named = [...kernel.tensors.values()].filter(({ name }) => name in data);
   return new Map(
     named.map(({ name, type, shape }) => {

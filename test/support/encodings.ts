@@ -32,7 +32,7 @@ const agree = (a: number | string, b: number | string): boolean =>
   a === b || (typeof a === 'string' && typeof b === 'string');
 
 /** We decode just the words that LLVM does, print them as it does, and read its text to the word that it reads. */
-export function compareWords(words: Iterable<number>, findings: Findings): void {
+function compareWords(words: Iterable<number>, findings: Findings): void {
   for (const batch of batchesOf(words, batchSize)) {
     const decoded = llvmDisassemble(batch).flatMap((theirs, index) => {
       const word = batch[index];
@@ -77,7 +77,7 @@ const llvmIsLax: readonly RegExp[] = [
 ];
 
 /** We read each text to LLVM's word, and refuse it where LLVM does. */
-export function compareTexts(texts: Iterable<string>, findings: Findings): void {
+function compareTexts(texts: Iterable<string>, findings: Findings): void {
   for (const batch of batchesOf(texts, batchSize)) {
     llvmAssemble(batch).forEach((theirs, index) => {
       const ours = ourWord(batch[index]);

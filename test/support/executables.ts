@@ -2,7 +2,7 @@
 import { assemble } from '../../driver/index.js';
 import { joined, struct } from '../../emulator/linux/structs.js';
 
-export const imageAddress = 0x400000;
+const imageAddress = 0x400000;
 export const codeAddress = imageAddress + 64 + 56;
 /** Zeroed and writable, past the code. */
 export const dataAddress = 0x410000;

@@ -1,7 +1,7 @@
 /** LLVM's assembler and disassembler, for many instructions at a time. */
 import { runTool } from './tools.js';
 
-export const llvmTarget = ['-triple=aarch64', '-mattr=+all'];
+const llvmTarget = ['-triple=aarch64', '-mattr=+all'];
 
 export interface Disassembly {
   readonly text: string;

@@ -1,7 +1,7 @@
 /** The example of two tasks, and what it must print. */
-import { fileURLToPath } from 'node:url';
+import { projectPath } from '../project.js';
 
-export const examplePath = fileURLToPath(new URL('../../../examples/system/two-tasks.S', import.meta.url));
+export const examplePath = projectPath('examples/system/two-tasks.S');
 
 /** Each task adds its weight three times to every 32-bit element of a tile. */
 export const exampleOutput = (bitsOfA: number, bitsOfB: number): string =>

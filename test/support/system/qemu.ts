@@ -16,7 +16,7 @@ export function runOnQemu(elf: Uint8Array, cpu = qemuMax): { status: number; std
     const file = join(folder, 'program');
     writeFileSync(file, elf);
     const args = [...`${board} ${console}`.split(' '), '-cpu', cpu, '-kernel', file];
-    const limits = { maxBuffer: 2 ** 30, timeout: 60_000, killSignal: 'SIGKILL' } as const;
+    const limits = { maxBuffer: 2 ** 30, timeout: 300_000, killSignal: 'SIGKILL' } as const;
     const { status, stdout, stderr, error } = spawnSync('qemu-system-aarch64-sme', args, limits);
     if (status === null || stderr.length > 0)
       throw new Error(`qemu-system-aarch64-sme did not finish: ${error?.message ?? stderr}`);
