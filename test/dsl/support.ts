@@ -50,8 +50,6 @@ export function diagnosticsOf(text: string, define?: Record<string, number>) {
   }
 }
 
-export { readProjectFile };
-
 export const examples = readdirSync(projectPath('examples'))
   .filter((file) => file.endsWith('.za'))
   .map((file) => ({ file, text: readProjectFile(`examples/${file}`) }));

@@ -2,9 +2,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { type BenchReport, bench } from '../../driver/index.js';
-import { readProjectFile } from '../dsl/support.js';
 import { qemuCpu } from '../support/c-caller/index.js';
 import { scratchFolder, zatile } from '../support/cli.js';
+import { readProjectFile } from '../support/project.js';
 import { runTool } from '../support/tools.js';
 
 const file = scratchFolder();

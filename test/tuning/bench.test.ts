@@ -9,7 +9,7 @@ import { Study } from '../../driver/bench/study.js';
 import { timeCall } from '../../driver/bench/time-call.js';
 import { onlyKernelOf } from '../../driver/build.js';
 import { appleM4, bench, parseChip } from '../../driver/index.js';
-import { readProjectFile } from '../dsl/support.js';
+import { readProjectFile } from '../support/project.js';
 import { cube, fixed, matmul } from './support.js';
 
 const study = new Study(matmul, { shapes: [cube(512)] });

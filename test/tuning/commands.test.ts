@@ -6,8 +6,8 @@ import { text } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { encodeLike } from '../../cli/tuning/encoding.js';
-import { readProjectFile } from '../dsl/support.js';
 import { cliPath, scratchFolder, zatile } from '../support/cli.js';
+import { readProjectFile } from '../support/project.js';
 import { fixed, matmul } from './support.js';
 
 const file = scratchFolder();
