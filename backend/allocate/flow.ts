@@ -8,10 +8,23 @@ export interface Block {
   readonly predecessors: Block[];
   /** How many loops it lies in. */
   depth: number;
-  /** No jump passes over its start, so every path through the function comes by there once. */
-  isGate: boolean;
-  /** The first gate after it. */
-  nextGate?: Block;
+  /** How many jumps pass over its start, and the first item under the one that begins last. Together they tell which. */
+  jumpsOver: number;
+  latestJump: number;
+  /** In order, the blocks that the same jumps pass over. Code between two of them has one way in and one way out. */
+  peers: Block[];
+}
+
+/** The first of a block's peers that starts after a position, which lies before the block itself. */
+export function firstPeerAfter({ peers }: Block, position: number): Block {
+  let low = 0;
+  let high = peers.length - 1;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (peers[middle].start > position) high = middle;
+    else low = middle + 1;
+  }
+  return peers[low];
 }
 
 export class Flow {
@@ -29,7 +42,7 @@ export class Flow {
     items.forEach((item, i) => {
       if (!block || item.kind === 'label') {
         const predecessors = fallsThrough ? [this.blocks[i - 1]] : [];
-        block = { start: 2 * i, end: 0, predecessors, depth: 0, isGate: true, nextGate: undefined };
+        block = { start: 2 * i, end: 0, predecessors, depth: 0, jumpsOver: 0, latestJump: 0, peers: order };
         order.push(block);
       }
       this.blocks.push(block);
@@ -42,7 +55,12 @@ export class Flow {
       block = undefined;
     });
     for (const { from, label } of jumps) this.connect(from, labels.get(label) as number);
-    for (let i = order.length - 1; i > 0; i--) order[i - 1].nextGate = order[i].isGate ? order[i] : order[i].nextGate;
+    const groups = new Map<number, Block[]>();
+    for (const each of order) {
+      const key = each.jumpsOver * items.length + each.latestJump;
+      each.peers = groups.get(key) ?? [];
+      if (each.peers.push(each) === 1) groups.set(key, each.peers);
+    }
   }
 
   private connect(from: number, to: number): void {
@@ -50,9 +68,11 @@ export class Flow {
     blocks[to].predecessors.push(blocks[from]);
     const isBackward = to < from;
     if (isBackward) this.loops.push({ first: to, last: from });
+    const first = isBackward ? to : from + 1;
     const end = isBackward ? from + 1 : to;
-    for (let i = isBackward ? to : from + 1; i < end; i = blocks[i].end / 2) {
-      blocks[i].isGate = false;
+    for (let i = first; i < end; i = blocks[i].end / 2) {
+      blocks[i].jumpsOver++;
+      blocks[i].latestJump = Math.max(blocks[i].latestJump, first);
       if (isBackward) blocks[i].depth++;
     }
   }

@@ -1,6 +1,6 @@
 /** Where each register is live. One pass finds that within blocks; only a register that enters a block needs more. */
 import { anyRegister, type Bank, type Item, type Register, type Slot, slotsOf } from '../machine/ir.js';
-import type { Block, Flow } from './flow.js';
+import { type Block, type Flow, firstPeerAfter } from './flow.js';
 import { include } from './segments.js';
 
 export interface Life {
@@ -27,14 +27,13 @@ function lastWriteBefore({ writes }: Life, position: number): number {
 }
 
 /** Walks back from the blocks that it enters to the writes that reach them. */
-function extendAcrossBlocks({ blocks }: Flow, life: Life, entered: Block[]): void {
+function extendAcrossBlocks(life: Life, entered: Block[]): void {
   const { register, segments } = life;
   const seen = new Set(entered);
   for (let block = entered.pop(); block; block = entered.pop()) {
-    const source = lastWriteBefore(life, block.start);
-    if (block.isGate && source < 0) throw new Error(`%${register.bank}${register.id} may be read before it is written`);
-    // Between two gates with no write between them it is live on every path, however much code lies there.
-    const earliest = block.isGate ? (blocks[source >> 1].nextGate as Block) : block;
+    // Between two peers with no write between them it is live on every path, however much code lies there.
+    const earliest = firstPeerAfter(block, lastWriteBefore(life, block.start));
+    if (earliest.start === 0) throw new Error(`%${register.bank}${register.id} may be read before it is written`);
     if (earliest !== block) include(segments, earliest.start, block.start);
     for (const predecessor of earliest.predecessors) {
       const written = lastWriteBefore(life, predecessor.end);
@@ -101,6 +100,6 @@ export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonl
       if (slot.writes && slot.registers[0].bank === bank) noteSlot(slot, 2 * i + 1);
     }
   });
-  for (const life of lives) if (life.entered) extendAcrossBlocks(flow, life, life.entered);
+  for (const life of lives) if (life.entered) extendAcrossBlocks(life, life.entered);
   return { lives, tuples };
 }
