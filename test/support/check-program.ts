@@ -23,13 +23,14 @@ function buildWith(kernel, { cpu, svl, isSpecialised }, settings) {
   }
 }
 
-/** Throws an error that holds all it takes to repeat the fault. */
+/** Gives the build, or throws an error that holds all it takes to repeat the fault. */
 export function checkRandomProgram(seed) {
   const program = randomProgram(seed);
   const { source, settings, cpu, svl, isSpecialised } = program;
   try {
     const kernel = onlyKernelOf(source, {});
-    const trials = new Trials([imageOf(buildWith(kernel, program, settings))], seed);
+    const build = buildWith(kernel, program, settings);
+    const trials = new Trials([imageOf(build)], seed);
     const cost = (sizes) =>
       [...kernel.tensors.values()].reduce(
         (sum, tensor) => sum + elementCount(shapeOf(tensor, sizes)),
@@ -41,6 +42,7 @@ export function checkRandomProgram(seed) {
       const failure = trials.run(cases[(i < 2 ? i : seed + i) % cases.length]);
       if (failure) throw new Error(`${JSON.stringify(shape)}: ${failure.message}`);
     }
+    return build;
   } catch (error) {
     const options = `--cpu ${cpu}, SVL ${svl}${isSpecialised ? ' only' : ''}, schedule { ${settings.join('; ')} }`;
     throw new Error(`program ${seed}, ${options}: ${error.message}\n${source}`, { cause: error });

@@ -114,7 +114,7 @@ class Writer {
     }
     if (kind === 'halves') return `${type}(${integer(this.pick(['i16', 'i16', 'u16', 'u8']))})`;
     if (kind === 'any') return this.chance(70) ? this.input(type, indices) : this.expression(type, indices, depth);
-    if (this.chance(15)) return this.lookup(kind, indices);
+    if (this.chance(25)) return this.lookup(kind, indices);
     if (this.chance(10)) return `f32(${this.input(this.pick(['i4', 'u2', 'i8']), indices)})`;
     return this.chance(25) ? `${kind}(${this.expression('f32', indices, 0)})` : this.input(kind, indices);
   }
@@ -185,6 +185,13 @@ class Writer {
     return `sum[${block}](${this.shuffled([...scales, `f32(sum[${inner}](${factors.join(' * ')}))`]).join(' * ')})`;
   }
 
+  /** A product with a short epilogue, as most real statements are. */
+  layer(type, indices) {
+    const total = type === 'f32' && this.chance(25) ? this.scaledBlocks(indices) : this.product(type, indices, 1);
+    const scaled = this.chance(50) ? total : `${total} * ${this.extra(type, indices, 0)}`;
+    return `${this.pick(['', 'relu'])}(${scaled} + ${this.extra(type, indices, 0)})`;
+  }
+
   /** Three operands in one sum, or a product of a product. */
   chain(indices) {
     const [first, second] = [this.index(), this.index()];
@@ -241,7 +248,8 @@ class Writer {
     const name = `Y${this.names++}`;
     const target = this.element(name, indices);
     const stored = this.chance(70) ? type : this.pick(storedTypes[type]);
-    let value = this.expression(type, indices, this.pick([1, 1, 2, 2, 3]));
+    const isLayer = indices.length > 0 && this.chance(35);
+    let value = isLayer ? this.layer(type, indices) : this.expression(type, indices, this.pick([1, 1, 2, 2, 3]));
     const earlier = this.earlier(type, indices);
     if (earlier) value = `${value} + ${earlier}`;
     const isInout = isOutput && this.chance(15);
