@@ -54,6 +54,7 @@ function cover(block: RowBlock, rows: Span, columns: Span, tiles: Arrangement): 
       left: roundDown(columns.end, 2 * narrow),
       tiles: { rows: block.stage.scales ? 1 : tilesInFlight / narrow, columns: narrow },
       unroll: Math.min(schedule.unroll, edgeUnroll),
+      isEdge: true,
     };
     b.branch(narrow - 1, mod(columns.end, 2 * narrow), () =>
       rowLoop(edge.tiles.rows, (top) => block.lower({ ...edge, top }, whole.minus(top))),

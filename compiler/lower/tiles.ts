@@ -25,6 +25,8 @@ export interface TilePlace {
   readonly left: Scalar;
   readonly tiles: Arrangement;
   readonly unroll: number;
+  /** Whether the compiler chose the arrangement, for what the schedule's own leaves over. */
+  readonly isEdge?: boolean;
 }
 
 /** With fewer steps of the inner loop to hide in, setting the sums aside costs more than it saves. */
@@ -180,9 +182,9 @@ export class RowBlock {
       vector: place.top.plus(isAhead ? div(this.rows.first, this.lanes) : 0),
       count: height,
     };
-    // One or two tiles would wait on their own latency, so they take the words in turns with the idle ones.
+    // At an edge, one or two tiles would wait on their own latency, so they take the words in turns with the idle ones.
     const ways =
-      hasSme2(b.target) && this.bits === 32 && !stage.around && !stage.scales
+      place.isEdge && hasSme2(b.target) && this.bits === 32 && !stage.around && !stage.scales
         ? Math.floor(tilesInFlight / tiles.length)
         : 1;
     const takeStep = (step: Step): void => {
@@ -198,7 +200,7 @@ export class RowBlock {
           b.add({ kind: 'outer', instruction, tile: tile + (word % ways) * tiles.length }, { inputs: operands[tile] });
       }
     };
-    const unroll = sideline || stage.scales || tiles.length >= tilesInFlight ? place.unroll : 1;
+    const unroll = place.isEdge && !stage.scales && tiles.length < tilesInFlight ? 1 : place.unroll;
     forEachStep(context, stage, positions, unroll, takeStep, sideline);
     if (ways === 1) return;
     b.loop({ name: 'group', end: this.lanes, step: 4 }, (first) => {

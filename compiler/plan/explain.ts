@@ -61,7 +61,7 @@ function describeOperand(operand: Operand, target: Target): string {
   const when =
     operand.kind === 'ahead'
       ? 'once, ahead of the calls'
-      : `on each call${operand.unless ? ', or for few rows read in place' : ''}`;
+      : `on each call${operand.unless ? ', unless it is small or serves few rows: then it is read in place' : ''}`;
   const transposing = along === 'depth' && layout.lane ? ', transposed through ZA' : '';
   const isLowBit = elementsOf(value).some(({ type }) => bitsOf(type) < 8) && bitsOf(value.type) >= 8;
   const expanded = isLowBit ? `, expanded to ${value.type} because ${whyExpanded(operand.packing, target)}` : '';

@@ -1,9 +1,9 @@
 /** Plans a product with its fused epilogue: the roles of its indices, and which strategy serves how many rows. */
 import { bitsOf, isFloat } from '../../dsl/types.js';
 import { hasDot, instructionWith } from '../matrix-instructions.js';
-import { min, scalar, surelyAtMost, surelyLess } from '../scalar.js';
+import { max, min, type Scalar, type ScalarLike, scalar, surelyAtMost, surelyLess } from '../scalar.js';
 import { hasSme2, lanesOf, vectorBytes } from '../target.js';
-import { isContiguous } from '../tensor/access.js';
+import { axisBytes, isContiguous } from '../tensor/access.js';
 import { storedCodeOf } from '../tensor/codes.js';
 import {
   dependsOn,
@@ -16,7 +16,7 @@ import {
   termsOf,
   totalOf,
 } from '../tensor/expression.js';
-import type { Expr, Index, Operand, Product, ProductStage, Reduce } from '../tensor/ir.js';
+import type { Element, Expr, Index, Operand, Product, ProductStage, Reduce } from '../tensor/ir.js';
 import { type Goal, planReduce, prepare } from './assign.js';
 import { Choices } from './choices.js';
 import { inPlaceElement, isPackedAhead, type OperandRequest, planOperand } from './operands.js';
@@ -26,6 +26,17 @@ import { findScales } from './scales.js';
 
 /** Up to this many rows of tiles, reading an operand again for each costs less than packing it first. */
 const mostTilesInPlace = 4;
+/** A matrix that spans few bytes cannot crowd its own rows out of the cache, and stays the cheaper way for longer. */
+const compact = { bytes: 2 ** 20, mostTiles: 32 };
+
+/** Positive where the operand is better read in place. */
+function gainsInPlace({ buffer, subscripts }: Element, depth: Index, rows: Scalar, lanes: Scalar): Scalar {
+  const within = (limit: ScalarLike, value: Scalar): Scalar => scalar(limit).plus(1).minus(value);
+  const span = depth.extent.times(axisBytes(buffer, Math.max(0, subscripts.indexOf(depth))));
+  const isCompact = min(within(lanes.times(compact.mostTiles), rows), within(compact.bytes, span));
+  return max(within(lanes.times(mostTilesInPlace), rows), isCompact);
+}
+
 /** Scaling inside ZA keeps the other two tiles for its results. */
 const scaledTiles = { rows: 1, columns: 2 };
 
@@ -101,10 +112,10 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
   const { value, start } = around ? { value: goal.value, start: undefined } : splitStart(goal.value, row);
 
   function rightForOuter(): Operand {
-    const limit = lanes.times(mostTilesInPlace);
-    if (!rightInPlace || (!rightPacking && surelyLess(limit, row.extent))) return planOperand(planner, right);
-    if (rightPacking === 'never' || surelyAtMost(row.extent, limit)) return { kind: 'inPlace', element: rightInPlace };
-    return planOperand(planner, right, { unless: { test: limit.plus(1).minus(row.extent), element: rightInPlace } });
+    if (!rightInPlace) return planOperand(planner, right);
+    const test = rightPacking === 'never' ? scalar(1) : gainsInPlace(rightInPlace, depth, row.extent, lanes);
+    if (surelyLess(0, test)) return { kind: 'inPlace', element: rightInPlace };
+    return planOperand(planner, right, surelyAtMost(test, 0) ? {} : { unless: { test, element: rightInPlace } });
   }
 
   function add(
