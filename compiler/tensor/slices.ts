@@ -53,28 +53,31 @@ function losesNothing(member: Member, constants: ReadonlySet<Buffer>): boolean {
 const axisOf = ({ definition, index }: Member): number => definition.target.subscripts.indexOf(index);
 
 /** The index at which a statement reads all that it reads of the run's results, if there is one. */
-function indexInto(run: readonly Member[], { value, indices }: Definition): Index | undefined {
-  const subscripts = run.flatMap((member) => {
-    const { buffer } = member.definition.target;
-    const reads = elementsOf(value).filter((read) => read.buffer === buffer);
-    return reads.map((read) => read.subscripts[axisOf(member)]);
+function indexInto(
+  run: ReadonlyMap<Buffer, Member>,
+  leading: Index,
+  { value, indices }: Definition,
+): Index | undefined {
+  const subscripts = elementsOf(value).flatMap((read) => {
+    const member = run.get(read.buffer);
+    return member ? [read.subscripts[axisOf(member)]] : [];
   });
   // One that reads none of them, such as the norms of attention's keys, may still feed the next.
-  const unrelated = indices.find(
-    ({ name, extent }) => name === run[0].index.name && extent.equals(run[0].index.extent),
-  );
+  const unrelated = indices.find(({ name, extent }) => name === leading.name && extent.equals(leading.extent));
   const [first = unrelated] = subscripts;
   return typeof first === 'object' && subscripts.every((other) => other === first) ? first : undefined;
 }
 
-function runFrom(definitions: readonly Definition[], index: Index, constants: ReadonlySet<Buffer>): Member[] {
-  const run: Member[] = [];
-  for (const definition of definitions) {
-    const own = run.length === 0 ? index : indexInto(run, definition);
+function runFrom(definitions: readonly Definition[], first: number, constants: ReadonlySet<Buffer>): Member[] {
+  const [index] = definitions[first].indices;
+  const run = new Map<Buffer, Member>();
+  for (let next = first; index && next < definitions.length; next++) {
+    const definition = definitions[next];
+    const own = next === first ? index : indexInto(run, index, definition);
     if (!own || !losesNothing({ definition, index: own }, constants)) break;
-    run.push({ definition, index: own });
+    run.set(definition.target.buffer, { definition, index: own });
   }
-  return run;
+  return [...run.values()];
 }
 
 /** `local` are the members whose results nothing after the run reads. */
@@ -112,29 +115,31 @@ function constantsOf(definitions: readonly Definition[]): Set<Buffer> {
 export function sliceBatches(all: readonly Definition[], source: IndexSource): Step[] {
   const constants = constantsOf(all);
 
-  /** `later` is what runs after these, outside the loops that they are in. */
-  function stepsOf(definitions: readonly Definition[], later: readonly Definition[]): Step[] {
+  /** `isReadLater` is about what runs after these, outside the loops that they are in. */
+  function stepsOf(definitions: readonly Definition[], isReadLater: (buffer: Buffer) => boolean): Step[] {
+    const lastReads = new Map(
+      definitions.flatMap(({ value }, place) => buffersIn(value).map((buffer) => [buffer, place] as const)),
+    );
     const steps: Step[] = [];
     for (let next = 0; next < definitions.length; ) {
-      const [index] = definitions[next].indices;
-      const run = index ? runFrom(definitions.slice(next), index, constants) : [];
-      const after = [...definitions.slice(next + run.length), ...later];
+      const run = runFrom(definitions, next, constants);
+      const end = next + Math.max(run.length, 1);
+      const isReadAfter = (buffer: Buffer): boolean => (lastReads.get(buffer) ?? 0) >= end || isReadLater(buffer);
       const local = run.filter(
-        ({ definition: { target } }) =>
-          target.buffer.home === 'workspace' && !after.some(({ value }) => buffersIn(value).includes(target.buffer)),
+        ({ definition: { target } }) => target.buffer.home === 'workspace' && !isReadAfter(target.buffer),
       );
       // Without a product, no intermediate outgrows the operands, and merged indices fill vectors better.
       const isWorthIt =
         local.some(({ definition }) => indicesOf(definition.target).size > 2) &&
         run.flatMap(sumsAlong).some((sum) => varyingFactors(sum).length > 1);
       if (isWorthIt) {
-        const fixed: Index = { ...source.create(index.name, index.extent), isFixed: true };
-        steps.push({ index: fixed, body: stepsOf(slice(run, local, fixed), after) });
-      } else steps.push(definitions[next]);
-      next += isWorthIt ? run.length : 1;
+        const fixed: Index = { ...source.create(run[0].index.name, run[0].index.extent), isFixed: true };
+        steps.push({ index: fixed, body: stepsOf(slice(run, local, fixed), isReadAfter) });
+      } else steps.push(...definitions.slice(next, end));
+      next = end;
     }
     return steps;
   }
 
-  return stepsOf(all, []);
+  return stepsOf(all, () => false);
 }
