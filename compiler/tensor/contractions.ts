@@ -196,7 +196,11 @@ function matchChain(sum: Reduce, context: Context): Match | undefined {
     const [varying, common] = partition(factorsOf(sum.operands[0]), (factor) => dependsOn(factor, inner));
     const rest = sum.indices.filter((index) => index !== inner);
     const [linked, fixed] = partition(common, (factor) => dependsOn(factor, ...rest));
-    if (varying.length < 2 || linked.every((factor) => dependsOnAll(multiplied(varying), indicesOf(factor)))) continue;
+    if (varying.length < 2) continue;
+    const own = [...indicesOf(multiplied(varying))].filter((index) => index !== inner);
+    const savesWork = linked.some((factor) => [...indicesOf(factor)].some((index) => !own.includes(index)));
+    const takesNoMoreRoom = linked.some((factor) => dependsOnAll(factor, own));
+    if (!savesWork && !takesNoMoreRoom) continue;
     const outer = [...context.outer, ...rest];
     const first = matchFactors(withBody(sum, multiplied(varying), [inner]), { ...context, outer });
     const second = first && withBody(sum, multiplied([first.expr, ...linked, ...fixed]), rest);

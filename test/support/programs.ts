@@ -285,7 +285,7 @@ export function randomProgram(seed) {
   const settings = writer.settings(writer.statement(true));
   const body = writer.statements.map((statement) => `  ${statement}\n`).join('');
   return {
-    source: `kernel random(${writer.inputs.join(', ')})\n    -> (${writer.outputs.join(', ')}) {\n${body}}\n`,
+    source: `kernel drawn(${writer.inputs.join(', ')})\n    -> (${writer.outputs.join(', ')}) {\n${body}}\n`,
     settings,
     cpu: writer.pick(['apple-m4', 'apple-m4', 'apple-m4', 'sme2', 'sme', 'sme+f64f64+i16i64']),
     svl: writer.pick([128, 128, 128, 256, 256, 512, 1024, 2048]),
