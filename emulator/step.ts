@@ -15,11 +15,12 @@ export interface Decoded extends Instruction {
 }
 
 const semantics = new Map(implementations.map(({ operation, run }) => [operation, run]));
+/** By the signed word, which an engine need not box. */
 const decodedWords = new Map<number, Decoded>();
 
 /** Undefined for a word that is unallocated. */
 export function decodeWord(word: number): Decoded | undefined {
-  let decoded = decodedWords.get(word);
+  let decoded = decodedWords.get(word | 0);
   if (decoded) return decoded;
   const instruction = decode(word);
   if (!instruction) return undefined;
@@ -28,7 +29,7 @@ export function decodeWord(word: number): Decoded | undefined {
   const run = semantics.get(operation);
   if (!run) throw new Error(`nothing implements the operation '${operation}'`);
   decoded = { form, fields, word: instruction.word, args: Object.assign({}, args, fields), run };
-  decodedWords.set(word, decoded);
+  decodedWords.set(word | 0, decoded);
   return decoded;
 }
 
@@ -45,8 +46,20 @@ export function fetchWord(cpu: Cpu, address: number): number {
   return new DataView(cpu.memory.peek(address, 4).buffer).getUint32(0, true);
 }
 
-/** Runs the instruction at the PC. After a trap, the PC still points at it. */
-export function step(cpu: Cpu): Decoded {
+/** Runs the instruction at the PC, which has been fetched and found legal. After a trap, the PC still points at it. */
+export function execute(cpu: Cpu, decoded: Decoded): void {
+  try {
+    cpu.nextPc = cpu.pc + 4;
+    decoded.run(cpu, decoded.args);
+    cpu.pc = cpu.nextPc;
+    cpu.executed++;
+  } catch (error) {
+    if (error instanceof Trap) error.locate(cpu.pc, printWord(decoded.word));
+    throw error;
+  }
+}
+
+function fetchLegal(cpu: Cpu): Decoded {
   let word: number | undefined;
   try {
     word = fetchWord(cpu, cpu.pc);
@@ -54,13 +67,16 @@ export function step(cpu: Cpu): Decoded {
     if (!decoded) throw new Trap('undefined', 'it is not an instruction');
     const trap = decoded.form.row.mode === 'any' ? undefined : illegality(cpu, decoded.form);
     if (trap) throw trap;
-    cpu.nextPc = cpu.pc + 4;
-    decoded.run(cpu, decoded.args);
-    cpu.pc = cpu.nextPc;
-    cpu.executed++;
     return decoded;
   } catch (error) {
     if (error instanceof Trap) error.locate(cpu.pc, word === undefined ? undefined : printWord(word));
     throw error;
   }
+}
+
+/** Fetches and runs the instruction at the PC. After a trap, the PC still points at it. */
+export function step(cpu: Cpu): Decoded {
+  const decoded = fetchLegal(cpu);
+  execute(cpu, decoded);
+  return decoded;
 }

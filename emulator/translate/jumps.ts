@@ -39,7 +39,7 @@ export const dispatcher = (): Routine =>
     const address = code.local('i64');
     code.block((stop) =>
       code.loop((again) => {
-        code.set(address, code.callIndirect(i32.load16_u(at, line.index), i32.load16_u(at, line.entry)));
+        code.set(address, code.callLink(i32.load16_u(at, line.index), i32.load16_u(at, line.entry)));
         const hash = i32.shr_u(i32.mul(i32.wrap_i64(address), scrambler), 32 - lineBits);
         code.set(at, i32.add(i32.mul(hash, line.bytes), scratch.jumps));
         code.br(stop, i64.ne(i64.load(at, line.address), address));

@@ -4,12 +4,11 @@
  */
 import type { Cpu } from '../cpu.js';
 import type { Probe } from '../probe.js';
-import type { Decoded } from '../step.js';
 import type { Range } from '../watch.js';
+import { type ColdInstruction, coldInstructionOf } from './cold.js';
 import { compileRegion } from './compile.js';
 import { type Region, wordAt } from './region.js';
 import type { Routine } from './routine.js';
-import { type DirectCall, directCallOf } from './scalable/direct.js';
 
 export interface Translation {
   readonly region: Region;
@@ -45,7 +44,7 @@ export class Library {
   /** Different programs may have had code at one address. The latest comes first. */
   private readonly byEntry = new Map<number, Translation[]>();
 
-  private readonly directCalls = new Map<Decoded, DirectCall | undefined>();
+  private readonly coldWords = new Map<number, ColdInstruction>();
 
   /** `id` is not 0. */
   constructor(readonly id: number) {}
@@ -64,21 +63,23 @@ export class Library {
     return translation;
   }
 
-  directCall(cpu: Cpu, decoded: Decoded): DirectCall | undefined {
-    if (this.directCalls.size > addressLimit) this.directCalls.clear();
-    if (!this.directCalls.has(decoded)) this.directCalls.set(decoded, directCallOf(cpu, decoded));
-    return this.directCalls.get(decoded);
+  /** `word` is signed. Undefined if it traps in this mode. */
+  coldInstruction(cpu: Cpu, word: number, probe?: Probe): ColdInstruction | undefined {
+    const known = this.coldWords.get(word);
+    if (known) return known;
+    if (this.coldWords.size > addressLimit) this.coldWords.clear();
+    const instruction = coldInstructionOf(cpu, word, !probe);
+    if (instruction) this.coldWords.set(word, instruction);
+    return instruction;
   }
 
-  heatAt(cpu: Cpu, address: number): number {
-    return heats[this.counterOf(address, wordAt(cpu, address) ?? 0)];
+  heatAt(address: number, word: number): number {
+    return heats[this.counterOf(address, word)];
   }
 
-  /** Gives the new heat. */
-  warm(address: number, word: number, amount: number): number {
+  warm(address: number, word: number, amount: number): void {
     const counter = this.counterOf(address, word);
     heats[counter] = Math.min(heats[counter] + amount, 0xffff);
-    return heats[counter];
   }
 
   /** Leaves an address as one that has run once. */

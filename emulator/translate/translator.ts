@@ -1,12 +1,14 @@
 /** Runs one Cpu: cold code on the exact path, and hot code as translations, which it drops when their code changes. */
 import type { Cpu } from '../cpu.js';
 import { type Probe, stepPast } from '../probe.js';
-import { type Decoded, decodeWord, step } from '../step.js';
+import { execute, step } from '../step.js';
+import { Fetcher } from './cold.js';
 import { exactPath, handedOver, probeCall } from './compile.js';
 import { cacheLink, clearLinks, dispatcher, type Link, linkLimit } from './jumps.js';
 import { type Library, libraryFor, modeOf, type Translation } from './library.js';
-import { findRegion, flowOf, type History, regionLimit, wordAt } from './region.js';
+import { findRegion, type History, regionLimit } from './region.js';
 import { Instances } from './routine.js';
+import type { DirectCall } from './scalable/direct.js';
 import { scratch } from './scratch.js';
 import { loadSpans } from './tlb.js';
 
@@ -19,13 +21,6 @@ const hot = 128;
 const warm = 8;
 /** Those blocks are also long, and repay a module sooner: each instruction adds a little heat, up to this much. */
 const mostLengthHeat = 8;
-
-const isVector = ({ form: { row } }: Decoded): boolean => row.mode !== 'any' && row.mode !== 'fp';
-
-function extraHeatOf(decoded: Decoded): number {
-  if (!isVector(decoded)) return 0;
-  return decoded.form.row.mode === 'streaming+za' ? 16 : 4;
-}
 
 /** The links of one mode. */
 interface Context {
@@ -45,6 +40,7 @@ export interface Bounds {
 class Translator {
   private readonly contexts = new Map<number, Context>();
   private context: Context;
+  private readonly fetcher: Fetcher;
   private instances?: Instances;
   private probe?: Probe;
   private linked = 0;
@@ -54,6 +50,7 @@ class Translator {
   private executedWhenEmpty = 0;
 
   constructor(private readonly cpu: Cpu) {
+    this.fetcher = new Fetcher(cpu);
     this.context = this.contextFor(modeOf(cpu));
   }
 
@@ -86,46 +83,57 @@ class Translator {
     return context;
   }
 
+  /** It also ends where the mode changes. */
   private interpretBlock({ until, end }: Bounds): void {
-    const { cpu } = this;
+    const { cpu, fetcher, probe } = this;
+    const { library, mode } = this.context;
     const start = cpu.pc;
-    let word: number | undefined;
+    const firstWord = fetcher.wordAt(start);
+    const lengthHeat = cpu.isStreaming ? 1 / 4 : 0;
     let heat = 1;
-    let decoded: Decoded;
-    do {
-      const direct =
-        cpu.isStreaming && !this.probe && end - cpu.executed > regionLimit ? this.callDirectly() : undefined;
-      decoded = direct ?? stepPast(cpu, this.probe);
-      word ??= decoded.word;
-      if (!direct) heat += extraHeatOf(decoded);
-      if (cpu.isStreaming && heat < mostLengthHeat) heat += 1 / 4;
-    } while (!flowOf(decoded) && cpu.pc !== until && cpu.executed < end && !cpu.stopRequested);
-    this.context.library.warm(start, word, heat);
+    for (let word = firstWord; ; word = fetcher.wordAt(cpu.pc)) {
+      const instruction = word === undefined ? undefined : library.coldInstruction(cpu, word, probe);
+      if (!instruction) {
+        stepPast(cpu, probe);
+        break;
+      }
+      const { direct } = instruction;
+      if (!direct || end - cpu.executed <= regionLimit || !this.callDirectly(direct)) {
+        if (probe) stepPast(cpu, probe);
+        else execute(cpu, instruction.decoded);
+        heat += instruction.heat;
+        if (!instruction.isPlain && modeOf(cpu) !== mode) break;
+      }
+      if (heat < mostLengthHeat) heat += lengthHeat;
+      if (instruction.endsBlock || cpu.pc === until || cpu.executed >= end || cpu.stopRequested) break;
+    }
+    library.warm(start, firstWord ?? 0, heat);
   }
 
-  /** Gives the instruction at the PC if routines have carried it out. */
-  private callDirectly(): Decoded | undefined {
+  /** Gives whether routines have carried the instruction out. */
+  private callDirectly(call: DirectCall): boolean {
     const { cpu } = this;
-    const word = wordAt(cpu, cpu.pc);
-    const decoded = word === undefined ? undefined : decodeWord(word);
-    if (!decoded || !isVector(decoded) || this.context.mode !== modeOf(cpu)) return undefined;
-    const call = this.context.library.directCall(cpu, decoded);
-    if (!call) return undefined;
     this.updateSpans();
-    if (!call(cpu.store, this.instantiated())) return undefined;
+    if (!call(cpu.store, this.instantiated())) return false;
     cpu.pc += 4;
     cpu.executed++;
-    return decoded;
+    return true;
+  }
+
+  private heatAt(address: number): number {
+    return this.context.library.heatAt(address, this.fetcher.wordAt(address) ?? 0);
   }
 
   private linkHere(bounds: Bounds): Link | undefined {
-    const translation = this.context.library.find(this.cpu, bounds.until) ?? this.translateIfHot(bounds);
-    if (!translation) return undefined;
     const { cpu, context } = this;
+    const translation =
+      context.library.find(cpu, bounds.until) ??
+      (bounds.isEager || this.heatAt(cpu.pc) >= hot ? this.translate(bounds) : undefined);
+    if (!translation) return undefined;
     const instances = this.instantiated();
     const index = this.linked++;
-    if (index === instances.table.length) instances.table.grow(index);
-    instances.table.set(index, instances.of(translation.routine));
+    if (index === instances.links.length) instances.links.grow(index);
+    instances.links.set(index, instances.of(translation.routine));
     for (const [entry, address] of translation.region.entries.entries()) {
       if (!context.links.has(address)) context.links.set(address, { index, entry });
     }
@@ -134,14 +142,13 @@ class Translator {
     return context.links.get(cpu.pc);
   }
 
-  private translateIfHot({ until, isEager }: Bounds): Translation | undefined {
+  private translate({ until, isEager }: Bounds): Translation | undefined {
     const { cpu } = this;
     const { library, links } = this.context;
-    if (!isEager && library.heatAt(cpu, cpu.pc) < hot) return undefined;
-    library.cool(cpu.pc, wordAt(cpu, cpu.pc) ?? 0);
+    library.cool(cpu.pc, this.fetcher.wordAt(cpu.pc) ?? 0);
     const region = findRegion(cpu, until, (address): History => {
       if (links.has(address) || cpu.memory.watch.overlaps(address, address + 4)) return 'translated';
-      return isEager || library.heatAt(cpu, address) >= (cpu.isStreaming ? warm : 1) ? 'seen' : 'unseen';
+      return isEager || this.heatAt(address) >= (cpu.isStreaming ? warm : 1) ? 'seen' : 'unseen';
     });
     return region.entries.length > 0 ? library.add(cpu, region, this.probe) : undefined;
   }

@@ -60,6 +60,27 @@ const sizesOf = (...lists: (Load | StoreBuilder)[][]): ReadonlyMap<number, numbe
 const loadSizes = sizesOf([i32.load8_u, i32.load16_u, i32.load], [i64.load8_u, i64.load16_u, i64.load32_u, i64.load]);
 const storeSizes = sizesOf([i32.store8, i32.store16, i32.store], [i64.store8, i64.store16, i64.store32, i64.store]);
 
+const nothing: Value = () => 0n;
+
+/** Most operands are places of registers, which are the same in every call. */
+function callOf(callee: Routine, operands: readonly Expression[], values: readonly Value[]): Value {
+  const { parameters } = callee;
+  const passed = operands.map(({ constant = 0n }, index) =>
+    parameters[index] === 'i32' ? Number(constant) : constant,
+  );
+  const varying = operands.map((_, index) => index).filter((index) => operands[index].constant === undefined);
+  return (frame) => {
+    for (let next = 0; next < varying.length; next++) {
+      const index = varying[next];
+      const value = values[index](frame);
+      passed[index] = parameters[index] === 'i32' ? Number(value) : value;
+    }
+    const result: number | bigint = Reflect.apply(frame.instances.of(callee), undefined, passed);
+    if (typeof result === 'bigint') return BigInt.asUintN(64, result);
+    return result === 0 ? 0n : BigInt(result >>> 0);
+  };
+}
+
 const numberIn = (bytes: readonly number[], from: number): number =>
   bytes.slice(from).reduceRight((high, byte) => high * 128 + (byte & 127), 0);
 
@@ -108,19 +129,14 @@ class Recording extends Code<Routine> {
     const operands = expression.operands.map((operand) => this.valueFor(operand));
     const width = type === 'i64' ? 64 : 32;
     const callee = this.calls.get(expression);
-    if (callee) {
-      return (frame) => {
-        const values = operands.map((value, i) =>
-          callee.parameters[i] === 'i32' ? Number(value(frame)) : value(frame),
-        );
-        const result = (frame.instances.of(callee) as (...all: unknown[]) => number | bigint)(...values);
-        return BigInt.asUintN(width, BigInt(result));
-      };
-    }
-    const [a, b = () => 0n, c = () => 0n] = operands;
+    if (callee) return callOf(callee, expression.operands, operands);
+    const a = operands[0];
+    const b = operands[1] ?? nothing;
+    const c = operands[2] ?? nothing;
     const compute = arithmetic.get(bytes[0]);
     if (compute) return (frame) => BigInt.asUintN(width, compute(a(frame), b(frame), c(frame)));
-    const [size, offset] = [loadSizes.get(bytes[0]) ?? this.giveUp(), numberIn(bytes, 2)];
+    const size = loadSizes.get(bytes[0]) ?? this.giveUp();
+    const offset = numberIn(bytes, 2);
     return (frame) => frame.store.read(Number(a(frame)) + offset, size);
   }
 }
@@ -138,9 +154,12 @@ export function directCallOf(cpu: Cpu, { form, args }: Decoded): DirectCall | un
     if (emit(e, args) === false) continue;
     // Blocks, loops and ifs are all that leave bytes behind.
     if (!code.isComplete || code.bytes.length > 0) return undefined;
+    const { statements } = code;
+    const locals = code.locals.map(() => 0n);
     return (store, instances) => {
-      const frame = { store, instances, locals: [] };
-      return !code.statements.some((statement) => statement(frame));
+      const frame = { store, instances, locals };
+      for (let index = 0; index < statements.length; index++) if (statements[index](frame)) return false;
+      return true;
     };
   }
   return undefined;

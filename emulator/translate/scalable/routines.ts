@@ -16,6 +16,7 @@ import { v128 } from '../wasm/vector.js';
 type Build<Shape, Result> = (e: Emitter, shape: Shape, ...parameters: Local[]) => Result;
 /** Numbers among the operands are i32. */
 type Call<Shape, Result> = (e: Emitter, shape: Shape, ...operands: (Expression | number)[]) => Result;
+type Lookup<Shape> = (mode: Mode, shape: Shape, parameters: readonly ValueType[]) => Routine;
 
 const fallible = new WeakSet<Routine>();
 
@@ -30,12 +31,15 @@ export function emitterFor(code: Body, mode: Mode, slowPath: Label): Emitter {
   return e;
 }
 
+const typesOf = (operands: readonly (Expression | number)[]): ValueType[] =>
+  operands.map((operand) => (typeof operand === 'object' && operand.type) || 'i32');
+
 /** The routine gives what `build` does, or 1 if it falls back. */
-function routineOf<Shape>(name: string, result: ValueType, build: Build<Shape, Operand>): Call<Shape, Routine> {
-  return ({ mode }, shape, ...operands) => {
-    const parameters = operands.map((operand) => (typeof operand === 'object' && operand.type) || 'i32');
+function routineOf<Shape>(name: string, result: ValueType, build: Build<Shape, Operand>): Lookup<Shape> {
+  return (mode, shape, parameters) => {
     let fallsBack = false;
-    const routine = helper(JSON.stringify([name, mode, shape]), { parameters, result }, (code, ...locals) => {
+    const key = `${name} ${mode.vectorBytes} ${mode.streamingBytes} ${mode.isStreaming} ${mode.fpcr}`;
+    const routine = helper(`${key} ${JSON.stringify(shape)}`, { parameters, result }, (code, ...locals) => {
       code.block((slowPath) => {
         code.return(build(emitterFor(code, mode, slowPath), shape, ...locals));
         fallsBack = slowPath.isUsed;
@@ -47,24 +51,37 @@ function routineOf<Shape>(name: string, result: ValueType, build: Build<Shape, O
   };
 }
 
-/** A routine that changes state. If it falls back, so does its caller. */
-export function procedure<Shape>(name: string, build: Build<Shape, unknown>): Call<Shape, void> {
-  const routineFor = routineOf<Shape>(name, 'i32', (...all) => {
+const procedureOf = <Shape>(name: string, build: Build<Shape, unknown>): Lookup<Shape> =>
+  routineOf<Shape>(name, 'i32', (...all) => {
     build(...all);
     return 0;
   });
+
+/** A routine that changes state. If it falls back, so does its caller. */
+export function procedure<Shape>(name: string, build: Build<Shape, unknown>): Call<Shape, void> {
+  const routineFor = procedureOf(name, build);
   return (e, shape, ...operands) => {
-    const routine = routineFor(e, shape, ...operands);
+    const routine = routineFor(e.mode, shape, typesOf(operands));
     const call = e.code.call(routine, ...operands);
     if (fallible.has(routine)) e.fallBack(call);
     else e.code.let(call);
   };
 }
 
+/** A procedure that many runs never reach, and that is built only if one does. It gives 1 if it has fallen back. */
+export function rareProcedure<Shape>(name: string, build: Build<Shape, unknown>): Call<Shape, Local> {
+  const routineFor = procedureOf(name, build);
+  return ({ code, mode }, shape, ...operands) => {
+    const parameters = typesOf(operands);
+    const make = (): Routine => routineFor(mode, shape, parameters);
+    return code.let(code.call({ parameters, result: 'i32', callees: [], make }, ...operands));
+  };
+}
+
 /** A routine with a result. It must not fall back. */
 export function computation<Shape>(name: string, type: ValueType, build: Build<Shape, Operand>): Call<Shape, Local> {
   const routineFor = routineOf(name, type, build);
-  return (e, shape, ...operands) => e.code.let(e.code.call(routineFor(e, shape, ...operands), ...operands));
+  return (e, shape, ...operands) => e.code.let(e.code.call(routineFor(e.mode, shape, typesOf(operands)), ...operands));
 }
 
 /** Room for predicate bits that belong to no register, for four vectors, and for the factors of an outer product. */
@@ -145,5 +162,8 @@ export function commit(e: Emitter, to: Place, count: number): void {
 }
 
 /** The properties of an instruction's arguments that make up a shape. */
-export const pick = <Args, Key extends keyof Args>(args: Args, ...keys: Key[]): Pick<Args, Key> =>
-  Object.fromEntries(keys.map((key) => [key, args[key]])) as Pick<Args, Key>;
+export function pick<Args, Key extends keyof Args>(args: Args, ...keys: Key[]): Pick<Args, Key> {
+  const picked = {} as Pick<Args, Key>;
+  for (let index = 0; index < keys.length; index++) picked[keys[index]] = args[keys[index]];
+  return picked;
+}

@@ -15,6 +15,7 @@ import {
   type Place,
   plus,
   procedure,
+  rareProcedure,
   read,
   readRepeated,
   repeat,
@@ -96,13 +97,13 @@ function eachRow(e: Emitter, size: number, tile: Place, body: (sums: Place, byte
   repeat(e, bytes, size / 8, (byte) => body(e.code.let(i32.add(tile, times(byte, bytes))), byte));
 }
 
-const settleNaNs = procedure<number>('settle NaNs', (e, size, tile) =>
+const settleNaNs = rareProcedure<number>('settle NaNs', (e, size, tile) =>
   eachRow(e, size, tile, (sums) =>
     eachSegment(e, (at) => write(e, sums, at, withDefaultNaNs(size, read(e, sums, at)))),
   ),
 );
 
-const multiplyMasked = procedure<Multiplication>('masked outer product', (e, product, tile, zn, zm, pn, pm) => {
+const multiplyMasked = rareProcedure<Multiplication>('masked outer product', (e, product, tile, zn, zm, pn, pm) => {
   const shape = { ...product, isMasked: true };
   multiply(e, shape, tile, prepare(e, shape, [zn, zm], [pn, pm]), () => {});
 });

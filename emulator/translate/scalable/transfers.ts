@@ -29,6 +29,7 @@ import {
   pick,
   plus,
   procedure,
+  rareProcedure,
   read,
   registersFrom,
   repeat,
@@ -121,7 +122,7 @@ function placeOfActive(e: Emitter, shape: Shape, slot: Place, start: Expression,
   return memory;
 }
 
-const transferPart = procedure<Shape>('transfer part', (e, shape, slot, start, register, governing) => {
+const transferPart = rareProcedure<Shape>('transfer part', (e, shape, slot, start, register, governing) => {
   const { bytes, count, stride = 1, size, memorySize } = shape;
   const predicate = count > 1 ? expandedCounter(e, governing, count) : governing;
   const memory = placeOfActive(e, shape, slot, start, predicate);
@@ -149,7 +150,7 @@ const transfer = procedure<Shape>('transfer', (e, shape, slot, start, register, 
         code.set(memory, i32.add(memory, length));
       });
     },
-    () => transferPart(e, shape, slot, start, register, predicate),
+    () => e.fallBack(transferPart(e, shape, slot, start, register, predicate)),
   );
 });
 

@@ -1,5 +1,17 @@
-/** The body of one WebAssembly function: locals, statements and structured control. */
-import { type Expression, expressionOf, node, type Operand, unsignedBytes, type ValueType } from './expression.js';
+/**
+ * The body of one WebAssembly function: locals, statements and structured control.
+ * This mostly runs before the engine has optimised it, when iterators and spreads are slow, so it avoids them.
+ */
+import {
+  type Expression,
+  expressionOf,
+  node,
+  noOperands,
+  type Operand,
+  pushUnsigned,
+  unsignedBytes,
+  type ValueType,
+} from './expression.js';
 import { i32 } from './scalar.js';
 
 export interface Signature {
@@ -20,17 +32,26 @@ export interface Label {
 
 const opcodes = {
   ...{ block: 2, loop: 3, if: 4, else: 5, end: 11, br: 12, brIf: 13, brTable: 14, return: 15 },
-  ...{ call: 16, callIndirect: 17, get: 32, set: 33 },
+  ...{ callIndirect: 17, get: 32, set: 33 },
 };
 const noResult = 0x40;
+/** The tables that a module imports. */
+const tables = { callees: 0, links: 1 };
+
+const readings: (readonly number[])[] = [];
+
+function readingOf(index: number): readonly number[] {
+  readings[index] ??= [opcodes.get].concat(unsignedBytes(index));
+  return readings[index];
+}
 
 export class Code<Callee extends Signature = Signature> {
   readonly bytes: number[] = [];
   readonly locals: Local[] = [];
   readonly parameters: readonly Local[];
-  /** The functions that it calls, which its module imports. */
+  /** The functions that it calls, in the order of its own table. */
   readonly callees: Callee[] = [];
-  usesTable = false;
+  usesLinks = false;
   /** How many blocks, loops and ifs are open. */
   depth = 0;
   private readonly taken: Local[] = [];
@@ -43,7 +64,7 @@ export class Code<Callee extends Signature = Signature> {
   /** A local that lasts for the whole function. */
   local(type: ValueType): Local {
     const index = this.locals.length;
-    const local = { ...node(type, [opcodes.get, ...unsignedBytes(index)]), type, index };
+    const local = { type, operands: noOperands, bytes: readingOf(index), constant: undefined, index };
     this.locals.push(local);
     return local;
   }
@@ -61,32 +82,38 @@ export class Code<Callee extends Signature = Signature> {
   scope<Result>(body: () => Result): Result {
     const before = this.taken.length;
     const result = body();
-    for (const local of this.taken.splice(before)) this.free[local.type].push(local);
+    const { taken, free } = this;
+    for (let index = before; index < taken.length; index++) free[taken[index].type].push(taken[index]);
+    taken.length = before;
     return result;
   }
 
   set(local: Local, value: Operand): void {
     this.do(expressionOf(value, local.type));
-    this.bytes.push(opcodes.set, ...unsignedBytes(local.index));
+    this.bytes.push(opcodes.set);
+    pushUnsigned(this.bytes, local.index);
   }
 
   /** Evaluates what leaves no value: a store, or a call without a result. */
-  do(expression: Expression): void {
-    for (const operand of expression.operands) this.do(operand);
-    for (const byte of expression.bytes) this.bytes.push(byte);
+  do({ operands, bytes }: Expression): void {
+    for (let index = 0; index < operands.length; index++) this.do(operands[index]);
+    const all = this.bytes;
+    for (let index = 0; index < bytes.length; index++) all[all.length] = bytes[index];
   }
 
   /** An expression: it must be given to `do`, `let` or another instruction. */
   call(callee: Callee, ...operands: Operand[]): Expression {
     if (!this.callees.includes(callee)) this.callees.push(callee);
     const values = operands.map((operand, index) => expressionOf(operand, callee.parameters[index]));
-    return node(callee.result, [opcodes.call, ...unsignedBytes(this.callees.indexOf(callee))], values);
+    const index = this.callees.indexOf(callee);
+    const bytes = i32.const(index).bytes.concat(opcodes.callIndirect, unsignedBytes(index + 1), tables.callees);
+    return node(callee.result, bytes, values);
   }
 
-  /** As `call`, for a function of the table, which must have this one's signature. */
-  callIndirect(index: Expression, ...operands: Expression[]): Expression {
-    this.usesTable = true;
-    return node(this.signature.result, [opcodes.callIndirect, 0, 0], [...operands, index]);
+  /** As `call`, for a function of the table of links, which must have this one's signature. */
+  callLink(index: Expression, ...operands: Expression[]): Expression {
+    this.usesLinks = true;
+    return node(this.signature.result, [opcodes.callIndirect, 0, tables.links], [...operands, index]);
   }
 
   block(body: (end: Label) => void): void {
@@ -120,14 +147,17 @@ export class Code<Callee extends Signature = Signature> {
   /** Always, or if an i32 is not 0. */
   br(label: Label, test?: Expression): void {
     if (test) this.do(test);
-    this.bytes.push(test ? opcodes.brIf : opcodes.br, ...this.distanceTo(label));
+    this.bytes.push(test ? opcodes.brIf : opcodes.br);
+    this.pushDistance(label);
   }
 
   /** Runs the case that an i32 selects, and then those after it. A case may branch to the start of any later one. */
   switch(selector: Expression, count: number, body: (index: number, starts: readonly Label[]) => void): void {
     const starts = Array.from({ length: count }, () => this.open(opcodes.block)).reverse();
     this.do(selector);
-    this.bytes.push(opcodes.brTable, ...unsignedBytes(count - 1), ...starts.flatMap((start) => this.distanceTo(start)));
+    this.bytes.push(opcodes.brTable);
+    pushUnsigned(this.bytes, count - 1);
+    for (const start of starts) this.pushDistance(start);
     for (const [index, start] of starts.entries()) {
       this.close(() => {}, start);
       body(index, starts);
@@ -139,9 +169,9 @@ export class Code<Callee extends Signature = Signature> {
     this.bytes.push(opcodes.return);
   }
 
-  private distanceTo(label: Label): number[] {
+  private pushDistance(label: Label): void {
     label.isUsed = true;
-    return unsignedBytes(this.depth - label.depth);
+    pushUnsigned(this.bytes, this.depth - label.depth);
   }
 
   private open(opcode: number): Label {

@@ -1,38 +1,68 @@
 /**
- * One function as a WebAssembly module. It imports the memory, a table, and its callees under their numbers, all
- * from the module ''; it exports the function as `run`.
+ * One function as a WebAssembly module, which imports from the module '' and exports the function as `run`.
+ * Callees come in a table, because V8 compiles a wrapper for the signature of each imported function, whether or not
+ * it is needed, and that takes longer than all the rest of a small module.
  */
 import type { Code, Signature } from './code.js';
 import { typeCodes, unsignedBytes } from './expression.js';
 
+const magic = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const sections = { types: 1, imports: 2, functions: 3, exports: 7, code: 10 };
+const [unreachable, end] = [0, 11];
+
 const sized = (bytes: readonly number[]): number[] => unsignedBytes(bytes.length).concat(bytes);
 const list = (items: readonly (readonly number[])[]): number[] => unsignedBytes(items.length).concat(...items);
 const section = (id: number, items: readonly (readonly number[])[]): number[] => [id].concat(sized(list(items)));
-const name = (text: string): number[] => sized([...text].map((character) => character.charCodeAt(0)));
+const name = (text: string): number[] => sized(text.split('').map((character) => character.charCodeAt(0)));
 
-const functionType = ({ parameters, result }: Signature): number[] => [
-  0x60,
-  ...sized(parameters.map((type) => typeCodes[type])),
-  ...sized(result ? [typeCodes[result]] : []),
-];
+const functionType = ({ parameters, result }: Signature): number[] =>
+  [0x60].concat(sized(parameters.map((type) => typeCodes[type])), result ? [1, typeCodes[result]] : 0);
 
-export function encodeModule(code: Code): Uint8Array<ArrayBuffer> {
-  const { signature, callees } = code;
-  const [magic, unreachable, end] = [[0, 0x61, 0x73, 0x6d, 1, 0, 0, 0], 0, 11];
-  const locals = code.locals.slice(signature.parameters.length).map(({ type }) => [1, typeCodes[type]]);
-  const imports = [
-    [0, ...name('memory'), 2, 0, 0],
-    // An engine may copy a table into every instance that imports it, and keep them all alive.
-    ...(code.usesTable ? [[0, ...name('table'), 1, 0x70, 0, 0]] : []),
-    ...callees.map((_, index) => [0, ...name(String(index)), 0, ...unsignedBytes(index + 1)]),
-  ];
-  return Uint8Array.from(
+const imports = {
+  memory: [0].concat(name('memory'), 2, 0, 0),
+  /** Its limits follow. */
+  callees: [0].concat(name('callees'), 1, 0x70, 1),
+  links: [0].concat(name('links'), 1, 0x70, 0, 0),
+  host: [0].concat(name('host'), 0, 0),
+};
+const ownFunction = section(sections.functions, [[0]]);
+const exported = section(sections.exports, [name('run').concat(0, 0)]);
+
+/** It imports `memory`, and if it needs them the tables `callees` and `links`. */
+export function encodeModule({ signature, callees, usesLinks, locals, bytes }: Code): Uint8Array<ArrayBuffer> {
+  const count = unsignedBytes(callees.length);
+  const needed = [imports.memory];
+  if (callees.length > 0 || usesLinks) needed.push(imports.callees.concat(count, count));
+  // An engine may copy a table into every instance that imports it, and keep them all alive.
+  if (usesLinks) needed.push(imports.links);
+
+  const declarations = list(locals.slice(signature.parameters.length).map(({ type }) => [1, typeCodes[type]]));
+  const tail = signature.result ? [unreachable, end] : [end];
+  const bodyLength = declarations.length + bytes.length + tail.length;
+  const oneBody = [1].concat(unsignedBytes(bodyLength));
+  const head = magic.concat(
+    section(sections.types, [signature].concat(callees).map(functionType)),
+    section(sections.imports, needed),
+    ownFunction,
+    exported,
+    sections.code,
+    unsignedBytes(oneBody.length + bodyLength),
+    oneBody,
+    declarations,
+  );
+  const module = new Uint8Array(head.length + bytes.length + tail.length);
+  module.set(head);
+  module.set(bytes, head.length);
+  module.set(tail, head.length + bytes.length);
+  return module;
+}
+
+/** It exports the function that it imports as `host`. Only so can JavaScript get into a table. */
+export const encodeAdapter = (signature: Signature): Uint8Array<ArrayBuffer> =>
+  new Uint8Array(
     magic.concat(
-      section(1, [signature, ...callees].map(functionType)),
-      section(2, imports),
-      section(3, [[0]]),
-      section(7, [[...name('run'), 0, ...unsignedBytes(callees.length)]]),
-      section(10, [sized(list(locals).concat(code.bytes, signature.result ? [unreachable, end] : [end]))]),
+      section(sections.types, [functionType(signature)]),
+      section(sections.imports, [imports.host]),
+      exported,
     ),
   );
-}

@@ -1,5 +1,13 @@
 /** Builders of instructions from runs of opcodes. A list of names gives consecutive opcodes; a dot leaves a gap. */
-import { type Expression, expressionOf, node, type Operand, unsignedBytes, type ValueType } from './expression.js';
+import {
+  type Expression,
+  expressionOf,
+  node,
+  type Operand,
+  pushUnsigned,
+  unsignedBytes,
+  type ValueType,
+} from './expression.js';
 
 type Words<Text extends string, Found = never> = Text extends `${infer First} ${infer Rest}`
   ? Words<Rest, Found | First>
@@ -47,11 +55,12 @@ export const operators = <Names extends string>(
 export type Load = (address: Operand, offset?: number) => Expression;
 export type Store = (address: Operand, offset: number, value: Operand) => Expression;
 
-export const accessBytes = (bytes: readonly number[], offset: number): number[] => [
-  ...bytes,
-  0,
-  ...unsignedBytes(offset),
-];
+export function accessBytes(bytes: readonly number[], offset: number): number[] {
+  const all = bytes.slice();
+  all.push(0);
+  pushUnsigned(all, offset);
+  return all;
+}
 
 export const loads = <Names extends string>(type: ValueType, first: number, names: Names): Record<Words<Names>, Load> =>
   each(
