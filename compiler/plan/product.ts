@@ -32,9 +32,12 @@ const compact = { bytes: 2 ** 20, mostTiles: 32 };
 /** Positive where the operand is better read in place. */
 function gainsInPlace({ buffer, subscripts }: Element, depth: Index, rows: Scalar, lanes: Scalar): Scalar {
   const within = (limit: ScalarLike, value: Scalar): Scalar => scalar(limit).plus(1).minus(value);
+  const hasFewRows = within(lanes.times(mostTilesInPlace), rows);
+  // The size of the workspace follows from this choice, and is asked for without a view's strides.
+  if (buffer.strides) return hasFewRows;
   const span = depth.extent.times(axisBytes(buffer, Math.max(0, subscripts.indexOf(depth))));
   const isCompact = min(within(lanes.times(compact.mostTiles), rows), within(compact.bytes, span));
-  return max(within(lanes.times(mostTilesInPlace), rows), isCompact);
+  return max(hasFewRows, isCompact);
 }
 
 /** Scaling inside ZA keeps the other two tiles for its results. */

@@ -32,7 +32,7 @@ function errorInUlps(actual, wanted) {
 test.each(Object.keys(exact))('%s has the worst error that the language reference states', (name) => {
   const worst = apply(name, sweep).reduce((most, y, i) => Math.max(most, errorInUlps(y, exact[name](sweep[i]))), 0);
   const [, stated] =
-    new RegExp(`^\\| \`${name}\` \\| ([\\d.]+) \\|`, 'm').exec(readProjectFile('docs/language.md')) ?? [];
+    new RegExp(`^\\| \`${name}\` +\\| ([\\d.]+) +\\|`, 'm').exec(readProjectFile('docs/language.md')) ?? [];
   expect(Math.ceil(10 * worst) / 10).toBe(Number(stated));
   expect(worst).toBeLessThan(4);
 });

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { writeAssembly } from '../../backend/index.js';
 import { checkRandomProgram } from '../support/check-program.js';
 
-const seeds = [1, 2, 3, 4, 5, 10, 11, 13, 21, 26, 33, 35, 44, 79];
+const seeds = [1, 2, 3, 4, 5, 10, 11, 21, 26, 33, 35, 44, 120, 148];
 /** How each shows in the plan or in the assembly. */
 const features = {
   'block scales inside ZA': /scales:/,
