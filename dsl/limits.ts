@@ -8,6 +8,8 @@ export const limits = {
   statementTokens: 10_000,
   /** Later passes recurse over expressions. Each operator of a chain such as `a + b + c` is one level. */
   expressionDepth: 400,
+  /** In one kernel, each `@` included. A product takes the compiler a few megabytes. */
+  reductions: 500,
   rank: 8,
   /** A dimension is an `i32` value. */
   extent: 2 ** 31 - 1,

@@ -2,7 +2,7 @@
 import type * as ast from '../ast.js';
 import { didYouMean, ErrorLog, fail, listed, locate } from '../diagnostics.js';
 import { limits } from '../limits.js';
-import type { Directive, Kernel, Program } from '../program.js';
+import type { Directive, Expression, Kernel, Program } from '../program.js';
 import type { Source, Span } from '../source.js';
 import { checkKernelNames } from './kernel-names.js';
 import { KernelScope } from './scope.js';
@@ -74,6 +74,12 @@ function matchSchedules(
   return byKernel;
 }
 
+function reductionsIn(node: Expression): number {
+  if (node.kind === 'reduce') return 1 + reductionsIn(node.body);
+  if (node.kind === 'apply') return node.operands.reduce((count, operand) => count + reductionsIn(operand), 0);
+  return node.kind === 'convert' ? reductionsIn(node.operand) : 0;
+}
+
 function checkKernel(
   kernel: ast.Kernel,
   schedule: ast.Schedule | undefined,
@@ -92,6 +98,11 @@ function checkKernel(
   const statements = kernel.statements.flatMap(
     (statement) => log.attempt(() => checkStatement(statement, scope)) ?? [],
   );
+  const reductions = statements.reduce((count, { value }) => count + reductionsIn(value), 0);
+  if (reductions > limits.reductions) {
+    const message = `the kernel has ${reductions} reductions, and the limit is ${limits.reductions}`;
+    log.report(kernel.name.span, message, 'split it into several kernels');
+  }
   for (const entry of schedule?.entries ?? []) {
     if (entry.kind !== 'group' || scope.assignments.has(entry.target.text)) continue;
     const { text, span } = entry.target;

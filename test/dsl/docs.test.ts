@@ -20,7 +20,7 @@ test.each(blocks)('the example $name has just the errors that it shows', ({ text
 });
 
 test('the table of limits is the one in force', () => {
-  const stated = [...reference.slice(reference.indexOf('## Limits')).matchAll(/\| ([\d,]+) \|/g)];
+  const stated = [...reference.slice(reference.indexOf('## Limits')).matchAll(/\| +([\d,]+) +\|/g)];
   expect(stated.map(([, figure]) => Number(figure.replaceAll(',', '')))).toEqual(Object.values(limits));
 });
 

@@ -59,6 +59,10 @@ describe('limits', () => {
     ['the expression is more than 400 operations deep', `C = ${'-'.repeat(9_000)}1`],
     ['a name or number may have at most 200 characters', `C = ${'x'.repeat(201)}`],
     ['and the limit is 500000', ' '.repeat(500_000)],
+    [
+      'the kernel has 501 reductions, and the limit is 500',
+      `${Array.from({ length: 167 }, (_, i) => `let T${i} = sum[m, n](f32(i8(max[k](A[m, k]))) * min[k](A[n, k]))\n`).join('')}C = 0`,
+    ],
     ['this tensor has 9 axes', 'let T[a,b,c,d,e,f,g,h,i] = A[a,b] * A[c,d] * A[e,f] * A[g,h] * bias[i]\nC = 0'],
   ])('%s', (message, body) => expect(messagesOf(inKernel(body))).toEqual([expect.stringContaining(message)]));
 
