@@ -70,7 +70,9 @@ export class Choices {
 
   schedule(): Omit<ProductSchedule, 'strategy'> {
     const [row, column] = [this.left.lane, this.right.lane];
-    const order = this.take('order', ({ indices }) => [row, column].every((axis) => indices.some((name) => stepOf(axis, name))));
+    const order = this.take('order', ({ indices }) =>
+      [row, column].every((axis) => indices.some((name) => stepOf(axis, name))),
+    );
     const tiles = this.tiles();
     const lanes = lanesOf(this.planner.target, bitsOf(this.instruction.sum));
     // Whole blocks have no ragged edges: they hold whole arrangements, and whole groups of the vectors packed together.
