@@ -2,7 +2,7 @@
 import type { Cpu } from '../../emulator/cpu.js';
 import { permissions } from '../../emulator/memory.js';
 import { hex } from '../../emulator/trap.js';
-import type { Random } from '../random.js';
+import { Random } from '../random.js';
 import { fillWithPoison } from './buffers.js';
 import { violation } from './fault.js';
 import { Stack } from './stack.js';
@@ -31,12 +31,27 @@ const preserved: readonly (readonly [name: string, read: (cpu: Cpu) => bigint | 
   ['TPIDR_EL0', (cpu) => cpu.threadPointers.TPIDR_EL0],
 ];
 
+/** Twice the largest ZA. Copying from anywhere in it is much quicker than drawing every byte again. */
+const junkBytes = 2 ** 17;
+let junk: Uint8Array | undefined;
+
+function drawJunk(): Uint8Array {
+  const random = new Random('junk');
+  return new Uint8Array(new Uint32Array(junkBytes / 4).map(() => random.word()).buffer);
+}
+
+function fillWithJunk(bytes: Uint8Array, random: Random): void {
+  junk ??= drawJunk();
+  const start = random.below(junkBytes - bytes.length);
+  bytes.set(junk.subarray(start, start + bytes.length));
+}
+
 /** Leaves streaming mode, and puts junk in every register that a function may not rely on. */
 export function poisonRegisters(cpu: Cpu, random: Random): void {
   cpu.setStreaming(false);
   for (let register = 0; register < 31; register++) cpu.setX(register, random.bits(64));
-  for (let register = 0; register < 32; register++) random.fill(cpu.z(register));
-  for (let register = 0; register < 16; register++) random.fill(cpu.p(register));
+  for (let register = 0; register < 32; register++) fillWithJunk(cpu.z(register), random);
+  for (let register = 0; register < 16; register++) fillWithJunk(cpu.p(register), random);
   cpu.nzcv = random.below(16);
   cpu.fpsr = random.word() & fpsrFlags;
   cpu.threadPointers.TPIDR_EL0 = random.bits(48);
@@ -66,14 +81,19 @@ export function rememberRegisters(cpu: Cpu): () => void {
   };
 }
 
-const isSame = (a: Uint8Array, b: Uint8Array): boolean => a.every((byte, index) => byte === b[index]);
+/** Whether `b` starts with `a`. Both hold whole aligned words. */
+function isSame(a: Uint8Array, b: Uint8Array): boolean {
+  const [first, second] = [a, b].map(({ buffer, byteOffset }) => new Int32Array(buffer, byteOffset, a.length / 4));
+  for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
+  return true;
+}
 
 /** Turns ZA off, or leaves a caller's data dormant in it. Gives the check for the function's return. */
 export function prepareZa(cpu: Cpu, isDormant: boolean, random: Random): () => void {
   const { memory, threadPointers, streamingBytes } = cpu;
   cpu.isZaEnabled = isDormant;
-  random.fill(cpu.za);
-  random.fill(cpu.zt0);
+  fillWithJunk(cpu.za, random);
+  fillWithJunk(cpu.zt0, random);
   threadPointers.TPIDR2_EL0 = isDormant ? BigInt(zaBlockAddress) : 0n;
   memory.unmap(zaBufferAddress, cpu.za.length);
   if (!isDormant) {

@@ -79,7 +79,7 @@ export class Harness {
     readonly svl: number,
   ) {
     this.signatures = signaturesOf(image.kernel);
-    this.cpu = this.load(2 * spareBytes);
+    this.cpu = this.load(this.roomFor(0) + spareBytes);
   }
 
   /** `inputs` holds each input and `inout`, dense and in its declared type. Misbehaviour throws a KernelFault. */
@@ -143,11 +143,15 @@ export class Harness {
     return 1_000_000 + 100 * (workOf(kernel, sizes) + sumOf(elements));
   }
 
+  private roomFor(bytes: number): number {
+    const views = [...this.image.kernel.tensors.values()].filter(({ isStrided }) => isStrided);
+    return bytes + views.length * spareBytesPerView + spareBytes;
+  }
+
   /** A Cpu's memory has a fixed size, so a larger call gets a new one. */
   private makeRoom(bytes: number): void {
     checkBytes('this call, with its packed data and workspace,', bytes, limits.guestBytes);
-    const views = [...this.image.kernel.tensors.values()].filter(({ isStrided }) => isStrided);
-    const needed = bytes + views.length * spareBytesPerView + spareBytes;
+    const needed = this.roomFor(bytes);
     if (needed > this.cpu.store.bytes.length) this.cpu = this.load(needed + spareBytes);
   }
 

@@ -54,7 +54,10 @@ function isNoticeable(a: Value, b: Value): boolean {
 
 class Probe {
   readonly sizes: Sizes;
+  /** With those that giving up early has spared. */
   evaluations = 0;
+  /** How much each input affected the outputs when last tried. */
+  private readonly influences = new Map<TensorDeclaration, number>();
   private readonly tensors = new WeakMap<Spread, Tensor>();
 
   constructor(private readonly kernel: Kernel) {
@@ -63,21 +66,29 @@ class Probe {
 
   /** From 0 to 1. It gives up with 0 once it cannot beat `best`. */
   score(recipe: Recipe, best: number): number {
+    this.evaluations++;
     const outputs = this.sample(recipe);
     const shares = outputs.map((values) => Math.min(new Set(values).size / (enoughVariety * values.length || 1), 1));
     const variety = sumOf(shares) / shares.length;
     if (variety <= best) return 0;
     const values = outputs.flat();
-    const influences = adjustableInputs(this.kernel).map((input) => {
+    // The weakest inputs go first, as they soonest show that a recipe is no better.
+    const known = (input: TensorDeclaration): number => this.influences.get(input) ?? 0;
+    const inputs = adjustableInputs(this.kernel).sort((a, b) => known(a) - known(b));
+    this.evaluations += inputs.length;
+    let [score, lacking] = [variety, 0];
+    for (const input of inputs) {
       const nudged = this.sample({ ...recipe, [input.name]: nudge(input, recipe[input.name]) }).flat();
       const changed = nudged.filter((value, index) => isNoticeable(value, values[index]));
-      return Math.min(changed.length / (enoughInfluence * values.length || 1), 1);
-    });
-    return (variety * (1 + sumOf(influences))) / (1 + influences.length);
+      this.influences.set(input, Math.min(changed.length / (enoughInfluence * values.length || 1), 1));
+      lacking += 1 - known(input);
+      score = variety * (1 - lacking / (1 + inputs.length));
+      if (score <= best) return 0;
+    }
+    return score;
   }
 
   private sample(recipe: Recipe): Value[][] {
-    this.evaluations++;
     const inputs = inputsOf(this.kernel).map(
       (input) => [input.name, this.tensorFor(input, recipe[input.name])] as const,
     );

@@ -19,6 +19,16 @@ export interface Facts extends Traits {
 }
 
 const plain: Traits = { terms: 0, sumRank: 0, isProduct: false, isBf16: false };
+const fromBf16: Traits = { ...plain, isBf16: true };
+
+/** Spelt out, since spreading is slow and gives objects of many shapes. */
+const factsOf = ({ terms, sumRank, isProduct, isBf16 }: Traits, indices: ReadonlySet<string>): Facts => ({
+  terms,
+  sumRank,
+  isProduct,
+  isBf16,
+  indices,
+});
 
 export interface Product {
   readonly sign: 1 | -1;
@@ -85,26 +95,27 @@ export class FactFinder {
     switch (node.kind) {
       case 'literal':
       case 'dimension':
-        return { ...plain, indices: new Set() };
+        return factsOf(plain, new Set());
       case 'element': {
         const indices = new Set(node.subscripts.filter((subscript) => typeof subscript === 'string'));
-        return { ...(this.definitions.get(node.tensor) ?? plain), indices };
+        return factsOf(this.definitions.get(node.tensor) ?? plain, indices);
       }
       case 'lookup':
-        return { ...plain, indices: this.find(node.code, rank).indices };
+        return factsOf(plain, this.find(node.code, rank).indices);
       case 'convert':
-        return { ...plain, isBf16: node.operand.type === 'bf16', indices: this.find(node.operand, rank).indices };
+        return factsOf(node.operand.type === 'bf16' ? fromBf16 : plain, this.find(node.operand, rank).indices);
       case 'apply': {
         const operands = node.operands.map((operand) => this.find(operand, rank));
-        const indices = new Set(operands.flatMap((operand) => [...operand.indices]));
-        return { ...(isFloat(node.type) ? this.applicationTraits(node, operands) : plain), indices };
+        const indices = new Set<string>();
+        for (const operand of operands) for (const index of operand.indices) indices.add(index);
+        return factsOf(isFloat(node.type) ? this.applicationTraits(node, operands) : plain, indices);
       }
       case 'reduce': {
         const innerRank = rank + node.indices.length;
         const body = this.find(node.body, innerRank);
         const indices = new Set(body.indices);
         for (const { name } of node.indices) indices.delete(name);
-        if (!isFloatSum(node)) return { ...plain, indices };
+        if (!isFloatSum(node)) return factsOf(plain, indices);
         const inner = asAddends(node.body).map((product) => this.innerSum(product, innerRank));
         const perStep = inner.reduce((total, sum) => total + (sum ? this.of(sum).terms : 1), 0);
         const terms = node.indices.reduce((total, { extent }) => total * this.sizeOf(extent), perStep);
@@ -116,16 +127,17 @@ export class FactFinder {
 
   private applicationTraits({ operator }: Application, operands: readonly Traits[]): Traits {
     const [a, b = plain, c = plain] = operands;
-    const joined = { sumRank: Math.max(a.sumRank, b.sumRank), isBf16: a.isBf16 || b.isBf16 };
+    const sumRank = Math.max(a.sumRank, b.sumRank);
+    const isBf16 = a.isBf16 || b.isBf16;
     switch (operator) {
       case '+':
       case '-': {
         this.allTerms += 2;
         const terms = a.terms + b.terms === 0 ? 0 : (a.terms || 1) + (b.terms || 1);
-        return { ...joined, terms: Math.min(terms, this.allTerms), isProduct: false };
+        return { terms: Math.min(terms, this.allTerms), sumRank, isProduct: false, isBf16 };
       }
       case '*':
-        return { ...joined, terms: Math.max(a.terms, b.terms), isProduct: true };
+        return { terms: Math.max(a.terms, b.terms), sumRank, isProduct: true, isBf16 };
       case '/':
         return { ...a, isProduct: false };
       case 'neg':

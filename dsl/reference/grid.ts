@@ -3,6 +3,9 @@ import { elementCount, elementReader, type Tensor } from '../tensor.js';
 import { bitsOf, type ElementType, isFloat } from '../types.js';
 import { Range, type Step } from './range.js';
 
+const noNumbers = new Float64Array(0);
+const noWideNumbers = new BigInt64Array(0);
+
 export class Grid {
   /** NaN where an element is certainly NaN. */
   readonly low: Float64Array;
@@ -17,8 +20,8 @@ export class Grid {
 
   constructor(type: ElementType, size: number, keepsMass: boolean) {
     this.isWide = type === 'i64';
-    this.low = this.high = new Float64Array(this.isWide ? 0 : size);
-    this.wideLow = this.wideHigh = new BigInt64Array(this.isWide ? size : 0);
+    this.low = this.high = this.isWide ? noNumbers : new Float64Array(size);
+    this.wideLow = this.wideHigh = this.isWide ? new BigInt64Array(size) : noWideNumbers;
     this.mass = keepsMass ? new Float64Array(size) : undefined;
   }
 
