@@ -26,7 +26,7 @@ export function timeOnce(command: readonly string[]): Times & { readonly output:
   return { wall, cpu: user + system, output: lines.join('\n') };
 }
 
-const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** The commands take turns, so that a change in the machine's load falls on all of them. */
 export function medianTimes(commands: readonly (readonly string[])[], rounds: number): Times[] {

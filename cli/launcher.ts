@@ -14,9 +14,16 @@ const fs: typeof import('node:fs') = load('node:fs');
 const { fileURLToPath }: typeof import('node:url') = load('node:url');
 const { Script }: typeof import('node:vm') = load('node:vm');
 
+const args = process.argv.slice(2);
+const wanted = args[0] === 'help' || args[0] === '--' ? args[1] : args[0];
+const name = Object.hasOwn(scripts, wanted) ? wanted : '';
+
 // Node 20 optimises so eagerly that a short run spends a third of its CPU time on code that it never uses again.
 // It hides the fused multiply-add of WebAssembly (see driver/engine.ts), and is slow to make room for young objects.
-const flags = '--interrupt-budget=2000000 --semi-space-growth-factor=16 --experimental-wasm-relaxed-simd';
+// In `exec` few of them survive, so there a larger heap costs more in fresh pages than it saves.
+const youngHeap =
+  name === 'exec' ? '--semi-space-growth-factor=1 --no-parallel-scavenge' : '--semi-space-growth-factor=16';
+const flags = `--interrupt-budget=2000000 --experimental-wasm-relaxed-simd ${youngHeap}`;
 if (process.version.startsWith('v20.')) load('node:v8').setFlagsFromString(flags);
 
 /** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
@@ -43,12 +50,11 @@ function writeCache(path: string, contents: () => Buffer): void {
   }
 }
 
-const args = process.argv.slice(2);
-const wanted = args[0] === 'help' || args[0] === '--' ? args[1] : args[0];
-const name = Object.hasOwn(scripts, wanted) ? wanted : '';
 const filename = fileURLToPath(new URL(`chunks/${scripts[name]}`, import.meta.url));
 const cachePath = `${filename}.${process.version}-${process.arch}.cache`;
-const cachedData = readCache(cachePath);
+const ownCache = readCache(cachePath);
+// The build may leave a seed, to which the first real run adds what it compiles.
+const cachedData = ownCache ?? readCache(`${cachePath}.seed.cache`);
 const script = new Script(`(function (module, require, moduleUrl) {${fs.readFileSync(filename, 'utf8')}\n})`, {
   filename,
   cachedData,
@@ -61,6 +67,6 @@ script.runInThisContext()(
 );
 // A command that stops at its help or at a mistake has compiled little that is worth keeping.
 const ranToItsEnd = await bundle.exports.main(args, name);
-if (ranToItsEnd && (!cachedData || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
+if (ranToItsEnd && (!ownCache || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
 // All of its output is written by now, and taking the heap apart would add a twentieth to a short run.
 if (name === 'exec' || name === 'compile') process.exit();

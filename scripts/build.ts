@@ -14,6 +14,7 @@ import { commands } from '../cli/commands/index.js';
 import { encodingsIn, spellingsNamed } from '../isa/indexes.js';
 import { aliasesOf, mnemonicOf } from '../isa/row.js';
 import { allForms, spaces } from '../isa/table.js';
+import { execSample } from './exec-sample.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -104,6 +105,20 @@ function warmUp(): void {
   spawnSync(process.execPath, args, { cwd: root, stdio: 'ignore' });
 }
 
+/** Whichever program `exec` runs first, its code will then cover the fast paths too. */
+function seedExec(): void {
+  const sample = join(dist, `.${process.pid}.sample`);
+  const caches = (): string[] =>
+    readdirSync(join(dist, 'chunks'))
+      .filter((name) => /^exec-.*\.cache$/.test(name))
+      .map((name) => join(dist, 'chunks', name));
+  if (caches().length > 0) return;
+  writeFileSync(sample, execSample());
+  spawnSync(process.execPath, [join(dist, 'cli.js'), 'exec', sample], { stdio: 'ignore' });
+  rmSync(sample);
+  for (const cache of caches()) if (!cache.endsWith('.seed.cache')) renameSync(cache, `${cache}.seed.cache`);
+}
+
 /** Checking them is the job of `npm run typecheck`. */
 function emitTypes(): void {
   const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin/tsc');
@@ -117,4 +132,5 @@ function emitTypes(): void {
 const { values } = parseArgs({ options: { 'no-types': { type: 'boolean' } } });
 install((await Promise.all([bundleCommandLine(), ...library.map(bundle)])).flat());
 warmUp();
+seedExec();
 if (!values['no-types']) emitTypes();
