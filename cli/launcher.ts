@@ -20,10 +20,14 @@ const name = Object.hasOwn(scripts, wanted) ? wanted : '';
 
 // Node 20 optimises so eagerly that a short run spends a third of its CPU time on code that it never uses again.
 // It hides the fused multiply-add of WebAssembly (see driver/engine.ts), and is slow to make room for young objects.
-// In `exec` few of them survive, so there a larger heap costs more in fresh pages than it saves.
-const youngHeap =
-  name === 'exec' ? '--semi-space-growth-factor=1 --no-parallel-scavenge' : '--semi-space-growth-factor=16';
-const flags = `--interrupt-budget=2000000 --experimental-wasm-relaxed-simd ${youngHeap}`;
+const commonFlags = '--interrupt-budget=2000000 --semi-space-growth-factor=16 --experimental-wasm-relaxed-simd';
+const ownFlags: Readonly<Record<string, string>> = {
+  // Few of its objects survive, so a larger heap costs more in fresh pages than it saves.
+  exec: '--semi-space-growth-factor=1 --no-parallel-scavenge',
+  // Its many small calls make hundreds of translations, few of which repay optimising.
+  verify: '--wasm-tiering-budget=30000000',
+};
+const flags = `${commonFlags} ${ownFlags[name] ?? ''}`.trimEnd();
 if (process.version.startsWith('v20.')) load('node:v8').setFlagsFromString(flags);
 
 /** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
