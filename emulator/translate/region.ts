@@ -12,7 +12,10 @@ import { type Decoded, decodeWord } from '../step.js';
 
 /** The most instructions in a region, and so the most that run without a look at the fuel. */
 export const regionLimit = 512;
-/** How many of them may be copies of code that is translated already, such as inner loops and small callees. */
+/**
+ * How many of them may be copies of code that is translated already, such as inner loops and small callees.
+ * None are in streaming mode, where a jump between regions costs little beside the vector work.
+ */
 const repeatLimit = 96;
 
 export interface Flow {
@@ -55,16 +58,16 @@ export function findRegion(cpu: Cpu, until: number | undefined, historyOf: (addr
   const starts = new Set([cpu.pc]);
   const returns: number[] = [];
   const queue = [cpu.pc];
-  let repeated = 0;
+  let repeatsLeft = cpu.isStreaming ? 0 : repeatLimit;
   for (const start of queue) {
     const history = start === cpu.pc ? 'seen' : historyOf(start);
-    if (history === 'unseen' || (history === 'translated' && repeated >= repeatLimit)) continue;
+    if (history === 'unseen' || (history === 'translated' && repeatsLeft <= 0)) continue;
     for (let pc = start; !instructions.has(pc) && pc !== until && instructions.size < regionLimit; pc += 4) {
       const word = wordAt(cpu, pc);
       const decoded = word === undefined ? undefined : decodeWord(word);
       if (!decoded) break;
       instructions.set(pc, decoded);
-      if (history === 'translated') repeated++;
+      if (history === 'translated') repeatsLeft--;
       const flow = flowOf(decoded);
       if (!flow) continue;
       if (flow.next !== 'none') queue.push(pc + 4);

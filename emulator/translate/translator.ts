@@ -16,11 +16,8 @@ import { loadSpans } from './tlb.js';
 const mostFuel = 100_000;
 /** A block is translated once it has run this often, or fewer times if its instructions are slow to interpret. */
 const hot = 128;
-
-/** In streaming code, where kernels have many variants for edges, a block joins a hot one's region only from here on. */
-const warm = 8;
-/** Those blocks are also long, and repay a module sooner: each instruction adds a little heat, up to this much. */
-const mostLengthHeat = 8;
+/** Long streaming blocks repay a module sooner: each instruction adds a little heat, up to this much. */
+const mostLengthHeat = 16;
 
 /** The links of one mode. */
 interface Context {
@@ -148,7 +145,7 @@ class Translator {
     library.cool(cpu.pc, this.fetcher.wordAt(cpu.pc) ?? 0);
     const region = findRegion(cpu, until, (address): History => {
       if (links.has(address) || cpu.memory.watch.overlaps(address, address + 4)) return 'translated';
-      return isEager || this.heatAt(address) >= (cpu.isStreaming ? warm : 1) ? 'seen' : 'unseen';
+      return isEager || this.heatAt(address) > 0 ? 'seen' : 'unseen';
     });
     return region.entries.length > 0 ? library.add(cpu, region, this.probe) : undefined;
   }
