@@ -8,8 +8,9 @@ import { type Failure, verifyImages } from '../../driver/verification/index.js';
 import { readProjectFile } from '../support/project.js';
 import { kernelOf } from './handwritten.js';
 
-const imageFor = (name: string) => imageOf(buildOf(kernelOf(readProjectFile(`examples/${name}.za`)), {}));
-const [matmul, linear] = ['matmul', 'linear_f32'].map(imageFor);
+const imageFor = (name: string, cpu?: string) =>
+  imageOf(buildOf(kernelOf(readProjectFile(`examples/${name}.za`)), { cpu }));
+const [matmul, linear] = ['matmul', 'linear_f32'].map((name) => imageFor(name));
 
 /** Rewrites every instruction that matches. */
 function rewritten(image: Image, pattern: RegExp, replacement: string): Image {
@@ -53,7 +54,8 @@ test('a wrong operand shows the element, both values and the bound, on the small
 });
 
 test('a wrong operand in the last tile alone', () => {
-  const { kind, shape } = failureOf(rewritten(matmul, /^fmopa (za3\.s)/, 'fmops $1'));
+  // With SME2, a lone tile at an edge borrows the idle ones. Without it, only a full arrangement reaches the last.
+  const { kind, shape } = failureOf(rewritten(imageFor('matmul', 'sme'), /^fmopa (za3\.s)/, 'fmops $1'));
   expect(kind).toBe('mismatch');
   expect(shape.M * shape.N).toBeGreaterThan(12);
 });
@@ -68,7 +70,7 @@ test('a dropped tail, only past four tiles of rows', () => {
 test('an over-read', () => {
   const { kind, message } = failureOf(rewritten(matmul, /^whilelt /, 'whilele '));
   expect(kind).toBe('trap');
-  expect(message).toMatch(/^matmul\+0x\w+: 'ld1\w .*cannot read .* past the end of '[AB]'/);
+  expect(message).toMatch(/^matmul\+0x\w+: 'ld1(rq)?w .*cannot read .* past the end of '[AB]'/);
 });
 
 test('a fault at one vector length alone', () => {
