@@ -2,7 +2,7 @@
 import { didYouMean, ErrorLog, fail, listed } from '../dsl/diagnostics.js';
 import type { Directive } from '../dsl/program.js';
 
-export const strategies = ['auto', 'outer', 'dot', 'vector'] as const;
+const strategies = ['auto', 'outer', 'dot', 'vector'] as const;
 export type Strategy = (typeof strategies)[number];
 
 export interface Arrangement {
@@ -22,7 +22,7 @@ export type Setting = { readonly directive: Directive } & (
 
 type Word = Directive['words'][number];
 
-export const greatestUnroll = 16;
+const greatestUnroll = 16;
 const greatestBlock = 2 ** 30;
 
 function count({ text, span }: Word, what: string, greatest: number): number {

@@ -53,7 +53,7 @@ export const written = (operand: Operand): Operand => withAccess(operand, false)
 export const updated = (operand: Operand): Operand => withAccess(operand, true);
 
 const suffixes: Readonly<Record<number, string>> = { 8: 'b', 16: 'h', 32: 's', 64: 'd', 128: 'q' };
-export const suffixOf = (bits: number): string => suffixes[bits];
+const suffixOf = (bits: number): string => suffixes[bits];
 
 export const sp: Operand = { shape: 'sp', holes: [] };
 export const x = (register: Reg): Operand => named('x', register);

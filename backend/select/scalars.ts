@@ -172,7 +172,7 @@ function leadingAtom(code: Code, { terms }: Scalar): Atom | undefined {
 }
 
 /** Writes a value that no register holds yet. */
-export function computeInto(code: Code, value: Scalar, to: Register): void {
+function computeInto(code: Code, value: Scalar, to: Register): void {
   const multiple = vectorMultiple(value);
   const atom = soleAtom(value);
   if (multiple !== undefined) computeVectorMultiple(code, multiple, to);

@@ -52,7 +52,7 @@ export interface Site {
 }
 
 /** Computes an expression into a temporary, laid out for lanes along the site's index where it can be. */
-export function materialize(planner: Planner, expr: Expr, { indices: outer, lane }: Site): Element {
+function materialize(planner: Planner, expr: Expr, { indices: outer, lane }: Site): Element {
   const own = outer.filter((index) => indicesOf(expr).has(index));
   const product = expr.kind === 'reduce' ? blockProductIn(expr) : expr;
   const possible = product && isMatrixProduct(product) ? own.filter((index) => isOneSided(product, index)) : own;

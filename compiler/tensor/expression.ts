@@ -98,7 +98,7 @@ export const dependsOnAll = (expr: Expr, indices: Iterable<Index>): boolean =>
 const infix: readonly string[] = ['+', '-', '*', '/', ...comparisons];
 
 /** One node as text, given its operands' text. */
-export function formatNode(expr: Expr, operands: readonly string[], nameOf: (index: Index) => string): string {
+function formatNode(expr: Expr, operands: readonly string[], nameOf: (index: Index) => string): string {
   const list = operands.join(', ');
   switch (expr.kind) {
     case 'literal':

@@ -57,7 +57,7 @@ const chooseNaNs = computation<Choice>('choose NaNs', 'v128', ({ code, mode }, {
   return v128.bitselect(v128.or(chosen, quietBit(size)), result, isNaNIn(size, result));
 });
 
-export function withNaNsOf(
+function withNaNsOf(
   { e, size }: Omit<FloatSite, 'bits'>,
   value: Expression,
   operands: readonly Expression[],

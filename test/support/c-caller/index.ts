@@ -42,7 +42,7 @@ export interface CallerOptions {
 }
 
 /** The caller's exit status when `NAME_supported()` is 0. */
-export const unsupportedStatus = 77;
+const unsupportedStatus = 77;
 export const linuxClang = ['--target=aarch64-linux-gnu', '-fuse-ld=lld', '-static', '-O1'];
 /** Like Apple's chips: no SVE or Neon on the wrong side of a mode switch. */
 export const qemuCpu = (svl: number): string => `max,sve=off,sme_fa64=off,sme-default-vector-length=${svl / 8}`;
