@@ -44,6 +44,10 @@ export function instructionWith(left: ElementType, right: ElementType, sum: Elem
 export const hasDot = (target: Target, instruction: MatrixInstruction): boolean =>
   hasSme2(target) && instruction.dot !== undefined;
 
+/** Whether FMLA can multiply vectors of this type into ZA, lane by lane. */
+export const multipliesInZa = (target: Target, type: ElementType): boolean =>
+  instructionsFor(target, type).some((row) => row.left === type && hasDot(target, row));
+
 /** BMOPA counts equal bits where the others multiply. */
 export const countsMatches = (instruction: MatrixInstruction): boolean => instruction.left === 'bit';
 

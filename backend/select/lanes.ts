@@ -58,6 +58,8 @@ const operators: Readonly<Record<LaneOperator, readonly [mnemonic: string, Shape
   'integer.abs': ['abs', 'unary'],
   'integer.min': ['smin', 'commutative', 'several'],
   'integer.max': ['smax', 'commutative', 'several'],
+  'integer.umin': ['umin', 'commutative', 'several'],
+  'integer.umax': ['umax', 'commutative', 'several'],
   'integer.clamp': ['sclamp', 'clamp', 'several'],
   'integer.mulAdd': ['mla', 'mulAdd'],
   and: ['and', 'bitwise'],
@@ -246,8 +248,8 @@ export const laneRules: Rules<
       how === 'truncate' ? sources.map((value) => z(values.of(value), bits)) : [list(values.tupleOf(sources), from)];
     code.emit(narrowings[how], written(z(values.define(results[0]), bits)), ...operands);
   },
-  repeat({ values }, { results, inputs: [[source]] }) {
-    values.overwriting(results, Array(results.length).fill(source));
+  repeat({ values }, { results, inputs: [sources] }) {
+    values.overwriting(results, sources);
   },
   interleave({ code, values }, { bits, results, inputs: [sources] }) {
     const operands =

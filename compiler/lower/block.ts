@@ -15,6 +15,8 @@ import { type Vectors, wholeVectors } from './vectors.js';
 export interface SumLine extends Line {
   /** Where it goes in a copy of the block, in vectors. */
   readonly slot: Scalar;
+  /** The groups of ZA that hold nothing once it has been read. */
+  readonly spare: readonly Scalar[];
   read(): Vectors;
 }
 
@@ -50,6 +52,11 @@ function patchOf(stage: ProductStage, lines: readonly SumLine[], totals: readonl
   return { lines, count: totals[0].length, laneBits: bitsOf(stage.instruction.sum), total: totals.flat() };
 }
 
+const afterReading = (context: Context, lines: readonly SumLine[]): Context => ({
+  ...context,
+  spare: lines.flatMap(({ spare }) => spare),
+});
+
 /** Runs the epilogue on lines whose sums are complete. */
 export function finishLines(
   context: Context,
@@ -57,7 +64,7 @@ export function finishLines(
   lines: readonly SumLine[],
   totals = lines.map((line) => line.read()),
 ): void {
-  storePatch(context, stage.target, stage.value, patchOf(stage, lines, totals));
+  storePatch(afterReading(context, lines), stage.target, stage.value, patchOf(stage, lines, totals));
 }
 
 export function lowerBlock(context: Context, stage: ProductStage, outer: Positions, block: Block): void {
@@ -79,14 +86,14 @@ export function lowerBlock(context: Context, stage: ProductStage, outer: Positio
     block.multiply(positions);
     block.forEachLines(positions, operands[0], (lines) => {
       const evaluator = new Evaluator(
-        context,
+        afterReading(context, lines),
         patchOf(
           stage,
           lines,
           lines.map((line) => line.read()),
         ),
       );
-      const partial = evaluator.accumulate(reduction, lines.flatMap(recall), operands[0]);
+      const partial = evaluator.accumulate(reduction, () => lines.flatMap(recall), operands[0]);
       for (const [i, line] of lines.entries()) keep(line, partial.slice(i * count, (i + 1) * count));
     });
   });

@@ -1,11 +1,14 @@
 /** Narrow values side by side, as memory and the matrix instructions hold them. */
 import { bitsOf, type ElementType, isFloat } from '../../dsl/types.js';
+
 import { laneBitsOf } from '../plan/roles.js';
 import { ceilDiv, div } from '../scalar.js';
 import { hasSme2, lanesOf, likelyLanes, type Target } from '../target.js';
 import { isContiguous } from '../tensor/access.js';
-import { convert, nodesOf } from '../tensor/expression.js';
-import type { Element, Expr, Index } from '../tensor/ir.js';
+import { convert, isApplied } from '../tensor/expression.js';
+import type { Assignment, Buffer, Element, Expr, Index } from '../tensor/ir.js';
+import { vectorsAtOnce } from '../tensor/weight.js';
+import type { Builder } from '../tile/builder.js';
 import type { Narrowing } from '../tile/ir.js';
 import { Evaluator, type Patch } from './evaluate.js';
 import {
@@ -15,6 +18,7 @@ import {
   isStable,
   type Line,
   loadRun,
+  positionOf,
   storeElements,
   windowOf,
 } from './memory.js';
@@ -28,6 +32,7 @@ import {
   sequence,
   truncate,
   type Vectors,
+  type Window,
 } from './vectors.js';
 
 /** SME2 converts several vectors of 32-bit lanes into one, in a single instruction. */
@@ -54,22 +59,6 @@ export function vectorsFor(target: Target, { extent }: Index, bits: number): num
   const needed = (extent.constant ?? Number.POSITIVE_INFINITY) / likelyLanes(target, bits);
   return needed <= 1 ? 1 : needed <= 2 ? 2 : 4;
 }
-
-/** A rough count of the instructions that one vector of the expression takes. */
-export function weightOf(expr: Expr): number {
-  const heavy = ['exp', 'tanh', 'sigmoid', 'silu', 'gelu'];
-  const weigh = (node: Expr): number =>
-    node.kind === 'lookup' || (node.kind === 'apply' && heavy.includes(node.operator))
-      ? 20
-      : Number(node.kind !== 'literal');
-  return nodesOf(expr).reduce((sum, node) => sum + weigh(node), 0);
-}
-
-/** The vectors to evaluate together. Two groups hide each other's latency, while registers last. */
-export const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 24 ? 8 : weightOf(work) <= 60 ? 4 : 2);
-
-/** The lines of `count` vectors that this makes. */
-export const linesAtOnce = (work: Expr, count: number): number => Math.min(4, Math.max(1, vectorsAtOnce(work) / count));
 
 export type Padding = 'zeros' | 'ones' | 'anything';
 
@@ -98,6 +87,20 @@ function loadBits(context: Context, element: Element, line: Line, count: number,
 /** Whether the expression is already such elements in memory. */
 export const isRaw = (expr: Expr, lane: Index, bits: number): expr is Element =>
   expr.kind === 'element' && bitsOf(expr.type) === bits && isContiguous(expr, lane);
+
+/** Whether lanes past the index's end come out as 0, as they are loaded. */
+export function isZeroPastEnd(expr: Expr, lane: Index): boolean {
+  if (expr.kind === 'element') return bitsOf(expr.type) >= 8 && isContiguous(expr, lane);
+  const keepsZero = expr.kind === 'convert' || expr.kind === 'bits' || isApplied(expr, 'abs', 'relu', '+', '-', '*');
+  return keepsZero && expr.operands.every((operand) => isZeroPastEnd(operand, lane));
+}
+
+/** The wide vectors that narrow to `count` of `bits` each. Where half of a lone one is past the end, half as many. */
+export function wideVectors(b: Builder, expr: Expr, { first, end }: Window, bits: number, count: number): number {
+  const ratio = Math.max(1, laneBitsOf(expr) / bits);
+  const isHalfEmpty = count === 1 && ratio >= 4 && end && b.knowsAtMost(end, first.plus(lanesOf(b.target, 2 * bits)));
+  return isHalfEmpty ? ratio / 2 : count * ratio;
+}
 
 /**
  * For each line, `count` vectors of `bits`-wide elements along it, with `padding` past its end. The lines start at
@@ -130,12 +133,7 @@ export function denseVectors(
   }
   const laneBits = Math.max(bits, laneBitsOf(expr));
   const stopover = Math.max(bits, laneBits / 4);
-  const isHalfEmpty =
-    count === 1 &&
-    laneBits >= 4 * bits &&
-    window.end &&
-    b.knowsAtMost(window.end, window.first.plus(lanesOf(b.target, 2 * bits)));
-  const wide = sequence((count * laneBits) / bits / (isHalfEmpty ? 2 : 1));
+  const wide = sequence(wideVectors(b, expr, window, bits, count));
   const parts = inGroups(wide, Math.max(4, vectorsAtOnce(expr) / lines.length)).map((group) => {
     const advanced = lines.map((line) => advanceLine(line, lanesOf(b.target, laneBits).times(group[0])));
     return evaluateNarrow(context, expr, stopover, { lines: advanced, count: group.length, laneBits });
@@ -147,15 +145,32 @@ export function denseVectors(
       bits,
       parts.flatMap((part) => part[line]),
     );
-    return padding === 'anything' ? vectors : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
+    return padding === 'anything' || isZeroPastEnd(expr, lines[0].lane as Index)
+      ? vectors
+      : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
   });
 }
 
 /** Evaluates a patch and stores it, narrowing first where a line fills whole vectors of the target's type. */
-export function storePatch(context: Context, target: Element, value: Expr, patch: Patch): void {
+export function storePatch(context: Context, target: Element, value: Expr, patch: Patch): Vectors {
   const bits = bitsOf(target.type);
   const isDense = hasSme2(context.b.target) && patch.laneBits === 32 && patch.count * bits >= 32;
   const laneBits = isDense ? bits : patch.laneBits;
   const results = evaluateNarrow(context, value, laneBits, patch);
   for (const [i, line] of patch.lines.entries()) storeElements(context, target, line, laneBits, results[i]);
+  return results.flat();
+}
+
+/** The same for stages that share their loops. The patch is in the first one's indices. */
+export function storeAll(context: Context, assignments: readonly Assignment[], patch: Patch): void {
+  const [{ indices: shared }] = assignments;
+  const stored = new Map<Buffer, Vectors>();
+  for (const { target, indices, value } of assignments) {
+    const lines = patch.lines.map((line) => ({
+      ...line,
+      lane: indices.at(-1),
+      positions: new Map(indices.map((index, axis) => [index, positionOf(line.positions, shared[axis])])),
+    }));
+    stored.set(target.buffer, storePatch(context, target, value, { ...patch, lines, stored }));
+  }
 }

@@ -30,6 +30,8 @@ export interface Step {
 /** Other work to do in the loop's first turns. */
 export interface Sideline {
   readonly turns: Scalar;
+  /** Of the product, in each of those turns. */
+  readonly steps: number;
   work(turn: Scalar): void;
 }
 
@@ -57,12 +59,16 @@ export function forEachStep(
   forEachPosition(b, stage.outerDepth, outer, (positions) => {
     const take = (step: Scalar): void => build({ positions, word: step.times(wordsPerStep), words: wordsPerStep });
     if (sideline) {
-      b.loop({ name, end: sideline.turns }, (turn) => {
-        sideline.work(turn);
-        for (const i of sequence(unroll)) take(turn.times(unroll).plus(i));
-      });
+      b.loop({ name, end: sideline.turns }, (turn) =>
+        b.interleave(
+          () => sideline.work(turn),
+          () => {
+            for (const i of sequence(sideline.steps)) take(turn.times(sideline.steps).plus(i));
+          },
+        ),
+      );
     }
-    b.unrolled({ name, start: sideline?.turns.times(unroll), end: steps }, unroll, (run) => run.forEach(take));
+    b.unrolled({ name, start: sideline?.turns.times(sideline.steps), end: steps }, unroll, (run) => run.forEach(take));
     if ([stage.left, stage.right].every(hasZeroPadding)) return;
     const rest = {
       name,

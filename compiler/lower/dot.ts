@@ -6,9 +6,9 @@ import { ceilDiv, min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
+import { linesAtOnce } from '../tensor/weight.js';
 import type { Value } from '../tile/ir.js';
 import { forCount, lowerBlock, type SumLine } from './block.js';
-import { linesAtOnce } from './dense.js';
 import { fetcher, forEachStep, type Step } from './depth.js';
 import { Evaluator } from './evaluate.js';
 import { addressOf, at, type Context } from './memory.js';
@@ -74,7 +74,13 @@ function lowerPanels(context: Context, stage: ProductStage, inRow: Positions, fi
   const lineAt = (positions: Positions, panel: Scalar): SumLine => {
     const read = (): Vectors => b.add({ kind: 'readGroup' }, { scalars: [panel] }, panelVectors);
     const position = first.plus(panel).times(lanesOf(b.target, laneBits)).times(panelVectors);
-    return { read, slot: panel.times(panelVectors), lane: column, positions: at(positions, column, position) };
+    return {
+      read,
+      spare: [panel],
+      slot: panel.times(panelVectors),
+      lane: column,
+      positions: at(positions, column, position),
+    };
   };
   lowerBlock(context, stage, inRow, {
     count: panelVectors,

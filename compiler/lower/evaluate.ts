@@ -1,15 +1,17 @@
 /** Tensor expressions as vector code. Maps, packing and epilogues all go through here. */
 import { integerRange } from '../../dsl/numbers.js';
-import type { Comparison, MathFunction, Operator, Reduction } from '../../dsl/program.js';
+import type { Comparison, MathFunction, Operator } from '../../dsl/program.js';
 import { bitsOf, type ElementType, isFloat } from '../../dsl/types.js';
+import { multipliesInZa } from '../matrix-instructions.js';
 import { lanesOf } from '../target.js';
 import { comparisons, element, isApplied, keyOf } from '../tensor/expression.js';
-import type { Expr, Reduce } from '../tensor/ir.js';
+import type { Buffer, Expr, Reduce, Reduction } from '../tensor/ir.js';
 import type { Builder } from '../tile/builder.js';
 import type { LaneOperator } from '../tile/ir.js';
 import { lowerConversion } from './convert.js';
 import { lowerMath } from './math.js';
 import { type Context, foldPositions, type Line, loadElements, positionOf } from './memory.js';
+import { fillsGroups, mulAddInZa } from './spare.js';
 import { compare, compute, constant, integerConstant, iota, select, sequence, splat, type Vectors } from './vectors.js';
 
 /** The vectors that are evaluated together: `count` of them on each line, line after line. */
@@ -18,10 +20,19 @@ export interface Patch {
   readonly count: number;
   readonly laneBits: number;
   readonly total?: Vectors;
+  /** What has just been stored in these buffers, at the patch's own positions. */
+  readonly stored?: ReadonlyMap<Buffer, Vectors>;
 }
 
 const plainOperators = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div', relu: 'max', sum: 'add' } as const;
 const mathFunctions: readonly Operator[] = ['exp', 'tanh', 'sigmoid', 'silu', 'gelu'];
+
+/** The operands of a multiply-add with the same result. Only -0 leaves every product as it is. */
+const asMulAdd: Partial<Record<Operator, (x: Vectors, y: Vectors, number: (value: number) => Vectors) => Vectors[]>> = {
+  '*': (x, y, number) => [number(-0), x, y],
+  '+': (x, y, number) => [y, x, number(1)],
+  '-': (x, y, number) => [x, y, number(-1)],
+};
 
 function laneOperator(name: Operator | Reduction | 'mulAdd', type: ElementType): LaneOperator {
   const plain = name in plainOperators ? plainOperators[name as keyof typeof plainOperators] : name;
@@ -29,7 +40,8 @@ function laneOperator(name: Operator | Reduction | 'mulAdd', type: ElementType):
 }
 
 export function identityOf(b: Builder, reduction: Reduction, type: ElementType): Vectors {
-  if (reduction === 'sum') return constant(b, type, 0);
+  if (reduction === 'sum' || reduction === 'umax') return constant(b, type, 0);
+  if (reduction === 'umin') return constant(b, type, -1);
   const [least, greatest] = isFloat(type) ? [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY] : integerRange(type);
   return constant(b, type, reduction === 'max' ? least : greatest);
 }
@@ -40,6 +52,7 @@ export const combine = (b: Builder, reduction: Reduction, type: ElementType, x: 
 export class Evaluator {
   private readonly known = new Map<string, Vectors>();
   private readonly b: Builder;
+  private groupsUsed = 0;
 
   constructor(
     private readonly context: Context,
@@ -54,17 +67,28 @@ export class Evaluator {
     return vectors.length === 1 ? Array(this.patch.lines.length * this.patch.count).fill(vectors[0]) : vectors;
   }
 
-  /** Joins one more term to a reduction's partial results. */
-  accumulate(reduction: Reduction, partial: Vectors, term: Expr): Vectors {
-    if (reduction !== 'sum' || !isApplied(term, '*'))
-      return combine(this.b, reduction, term.type, partial, this.evaluate(term));
-    const factors = term.operands.map((factor) => this.evaluate(factor));
-    return compute(this.b, laneOperator('mulAdd', term.type), bitsOf(term.type), partial, ...factors);
+  /** Joins one more term to a reduction's partial results, which come last so as to hold registers the least. */
+  accumulate(reduction: Reduction, partial: () => Vectors, term: Expr): Vectors {
+    const isFused = reduction === 'sum' && isApplied(term, '*');
+    const values = (isFused ? term.operands : [term]).map((operand) => this.evaluate(operand));
+    const operands = [partial(), ...values];
+    if (!isFused) return combine(this.b, reduction, term.type, operands[0], operands[1]);
+    return (
+      this.inZa(term.type, ...operands) ??
+      compute(this.b, laneOperator('mulAdd', term.type), bitsOf(term.type), ...operands)
+    );
+  }
+
+  /** `addend + x * y`, if ZA has room and an instruction for it. */
+  private inZa(type: ElementType, ...operands: Vectors[]): Vectors | undefined {
+    const { spare = [] } = this.context;
+    if (spare.length === 0 || !multipliesInZa(this.b.target, type) || !fillsGroups(...operands)) return undefined;
+    return mulAddInZa(this.b, type, () => spare[this.groupsUsed++ % spare.length], operands);
   }
 
   private lower(expr: Expr): Vectors {
     const { b, context } = this;
-    const { lines, count, laneBits, total } = this.patch;
+    const { lines, count, laneBits, total, stored } = this.patch;
     switch (expr.kind) {
       case 'literal':
         return constant(b, expr.type, expr.value);
@@ -77,7 +101,7 @@ export class Evaluator {
           ),
         );
       case 'element':
-        return lines.flatMap((line) => loadElements(context, expr, line, laneBits, count));
+        return stored?.get(expr.buffer) ?? lines.flatMap((line) => loadElements(context, expr, line, laneBits, count));
       case 'lookup':
         return this.lookUp(expr);
       case 'convert':
@@ -104,15 +128,13 @@ export class Evaluator {
     if (operator === 'select')
       return select(b, bits, this.test(operands[0]), this.evaluate(operands[1]), this.evaluate(operands[2]));
     const product = operator === '+' ? operands.findLastIndex((operand) => isApplied(operand, '*')) : -1;
-    if (product >= 0) return this.accumulate('sum', this.evaluate(operands[1 - product]), operands[product]);
+    if (product >= 0) return this.accumulate('sum', () => this.evaluate(operands[1 - product]), operands[product]);
     const values = operands.map((operand) => this.evaluate(operand));
     if (mathFunctions.includes(operator)) return lowerMath(b, operator as MathFunction, values[0]);
-    return compute(
-      b,
-      laneOperator(operator, type),
-      bits,
-      ...values,
-      ...(operator === 'relu' ? [constant(b, type, 0)] : []),
+    const fused = asMulAdd[operator]?.(values[0], values[1], (value) => constant(b, type, value));
+    return (
+      (fused && this.inZa(type, ...fused)) ??
+      compute(b, laneOperator(operator, type), bits, ...values, ...(operator === 'relu' ? [constant(b, type, 0)] : []))
     );
   }
 
@@ -165,7 +187,11 @@ export class Evaluator {
     const initial = Array(lines.length * count).fill(identityOf(this.b, reduction, type)[0]);
     return foldPositions(this.b, indices, initial, (inner, partial) => {
       const inside = lines.map((line) => ({ ...line, positions: new Map([...line.positions, ...inner]) }));
-      return new Evaluator(this.context, { ...this.patch, lines: inside }).accumulate(reduction, partial, operands[0]);
+      return new Evaluator({ ...this.context, spare: [] }, { ...this.patch, lines: inside }).accumulate(
+        reduction,
+        () => partial,
+        operands[0],
+      );
     });
   }
 }

@@ -7,7 +7,7 @@ import type { Target } from '../target.js';
 import { dependsOn, partition } from '../tensor/expression.js';
 import type { Plan, ProductStage, Stage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
-import { buffersWrittenBy } from '../tensor/stages.js';
+import { buffersWrittenBy, joinedTo } from '../tensor/stages.js';
 import { Builder } from '../tile/builder.js';
 import type { TileFunction } from '../tile/ir.js';
 import { lowerDots } from './dot.js';
@@ -55,7 +55,8 @@ function unlessEmpty(b: Builder, [extent, ...others]: readonly Scalar[], build: 
 }
 
 function lowerStages(b: Builder, placement: Placement, stages: readonly Stage[], fixed: Positions): void {
-  for (const stage of stages) {
+  for (const [place, stage] of stages.entries()) {
+    if (stage.isJoined) continue;
     if (stage.kind === 'repeat') {
       forEachPosition(b, [stage.index], fixed, (inner) => lowerStages(b, placement, stage.body, inner), 'few');
       continue;
@@ -69,14 +70,17 @@ function lowerStages(b: Builder, placement: Placement, stages: readonly Stage[],
       );
       continue;
     }
-    const context = { b, placement, fixed, written: new Set(buffersWrittenBy(stage)) };
+    const joined = joinedTo(stages, place);
+    const context = { b, placement, fixed, written: new Set([stage, ...joined].flatMap(buffersWrittenBy)) };
     const lower = (): void => {
-      if (stage.kind === 'map') lowerMap(context, stage);
-      else if (stage.kind === 'reduce') lowerReduce(context, stage);
+      if (stage.kind === 'map') lowerMap(context, stage, joined);
+      else if (stage.kind === 'reduce') lowerReduce(context, stage, joined);
       else if (stage.kind === 'pack') lowerPacking(context, stage.packing, new Map());
       else lowerProduct(context, stage);
     };
-    b.section(describeStage(stage), () => unlessEmpty(b, 'target' in stage ? stage.target.buffer.shape : [], lower));
+    b.section([stage, ...joined].map(describeStage).join('; '), () =>
+      unlessEmpty(b, 'target' in stage ? stage.target.buffer.shape : [], lower),
+    );
   }
 }
 

@@ -2,10 +2,12 @@
 import { laneBitsOf } from '../plan/roles.js';
 import { min, roundDown, type Scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
-import type { Index, MapStage } from '../tensor/ir.js';
-import { linesAtOnce, storePatch, vectorsAtOnce, vectorsFor, weightOf } from './dense.js';
+import type { Assignment, Index, MapStage } from '../tensor/ir.js';
+import { linesAtOnce, vectorsAtOnce, weightOf } from '../tensor/weight.js';
+import { storeAll, storePatch, vectorsFor } from './dense.js';
 import { Evaluator } from './evaluate.js';
 import { at, type Context, forEachPosition, storeElements } from './memory.js';
+import { allGroups } from './spare.js';
 import { transpose } from './transpose.js';
 import { inGroups } from './vectors.js';
 
@@ -38,15 +40,16 @@ function lowerTransposing(context: Context, { target, indices, value }: MapStage
   );
 }
 
-export function lowerMap(context: Context, stage: MapStage): void {
+export function lowerMap(context: Context, stage: MapStage, joined: readonly Assignment[]): void {
   const { b } = context;
+  const all = [stage, ...joined];
   const { target, indices, value, lane } = stage;
   const laneBits = laneBitsOf(value);
   if (!lane) {
     storePatch(context, target, value, { lines: [{ positions: new Map() }], count: 1, laneBits });
     return;
   }
-  const count = Math.min(vectorsFor(b.target, lane, laneBits), vectorsAtOnce(value));
+  const count = Math.min(vectorsFor(b.target, lane, laneBits), ...all.map((each) => vectorsAtOnce(each.value)));
   if (lane !== indices.at(-1)) {
     lowerTransposing(context, stage, lane, count);
     return;
@@ -57,12 +60,13 @@ export function lowerMap(context: Context, stage: MapStage): void {
     const take =
       (vectors: number, isFull: boolean) =>
       (first: Scalar): void =>
-        storePatch(context, target, value, {
+        storeAll({ ...context, spare: allGroups }, all, {
           lines: [{ lane, isFull, positions: at(outer, lane, first) }],
           count: vectors,
           laneBits,
         });
-    if (count === 1 || weightOf(value) === 1) b.loop({ name: lane.name, end: lane.extent, step }, take(count, false));
+    if (count === 1 || all.every((each) => weightOf(each.value) === 1))
+      b.loop({ name: lane.name, end: lane.extent, step }, take(count, false));
     else {
       // Work on empty lanes takes as long as any other, so the end of a row goes a vector at a time.
       const whole = roundDown(lane.extent, step);

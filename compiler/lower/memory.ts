@@ -32,6 +32,8 @@ export interface Context {
   readonly written: ReadonlySet<Buffer>;
   /** Of the indices that loops around the stage have fixed. */
   readonly fixed: Positions;
+  /** Groups of ZA that hold nothing here. */
+  readonly spare?: readonly Scalar[];
 }
 
 export interface Run {

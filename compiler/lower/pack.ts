@@ -12,8 +12,10 @@ import {
   unitBytes,
   wordElements,
 } from '../tensor/layout.js';
-import { denseVectors, isRaw, linesAtOnce, vectorsFor } from './dense.js';
+import { gainsFromZa, linesAtOnce } from '../tensor/weight.js';
+import { denseVectors, isRaw, type Padding, vectorsFor, wideVectors } from './dense.js';
 import { at, type Context, forEachPosition, storeRun } from './memory.js';
+import { allGroups, groupsFromTile } from './spare.js';
 import { allTiles, transpose } from './transpose.js';
 import {
   compare,
@@ -57,25 +59,35 @@ function storeUnits(context: Context, packing: Packing, place: Place, vectors: V
   storeRun(b, { address, window, laneBits, memoryBits: 8 }, squeezed);
 }
 
-/** Rows for one turn of a loop, when each makes `count` vectors along the index. */
-function rowsAtOnce({ value, layout }: Packing, along: Index, count: number): number {
-  return isRaw(value, along, layout.elementBits) ? 4 : linesAtOnce(value, count * wordElements(layout));
+/** Rows for one turn of a loop, when each makes `wide` vectors along the index before they are narrowed. */
+function rowsAtOnce({ value, layout }: Packing, along: Index, wide: number): number {
+  return isRaw(value, along, layout.elementBits) ? 4 : linesAtOnce(value, wide);
 }
+
+/** Nothing reads past a depth that is known to be whole steps. */
+const paddingOf = ({ layout, padding }: Packing): Padding =>
+  paddedWords(layout).times(wordElements(layout)).equals(layout.depth.extent) ? 'anything' : padding;
 
 function packAlongDepth(context: Context, packing: Packing, outer: Positions, range: LaneRange): void {
   const { b } = context;
-  const { layout, value, padding } = packing;
+  const { layout, value } = packing;
   const { depth, wordBits, elementBits } = layout;
   const lane = layout.lane as Index;
   const lanes = lanesOf(b.target, wordBits);
   const perWord = wordElements(layout);
   const end = paddedWords(layout);
-  const widest = vectorsFor(b.target, depth, elementBits);
+  // Arithmetic gains more from two of the tiles than the transposition does.
+  const widest = Math.min(vectorsFor(b.target, depth, elementBits), gainsFromZa(b.target, value) ? 2 : 4);
 
   function packPanel(vector: Scalar, positions: Positions): void {
     const chunk = (word: Scalar, tiles: number, isFull: boolean): void =>
       transpose(b, {
-        ...{ bits: wordBits, tiles, rowsAtOnce: rowsAtOnce(packing, depth, tiles), isPadded: true },
+        ...{ bits: wordBits, tiles, isPadded: true },
+        rowsAtOnce: rowsAtOnce(
+          packing,
+          depth,
+          wideVectors(b, value, { first: word.times(perWord), end: depth.extent }, elementBits, tiles),
+        ),
         rows: min(lanes, range.count.minus(vector.times(lanes))),
         columns: isFull ? lanes.times(tiles) : end.minus(word),
         produce(rows) {
@@ -85,7 +97,14 @@ function packAlongDepth(context: Context, packing: Packing, outer: Positions, ra
             isFull,
             positions: at(start, lane, range.first.plus(vector.times(lanes)).plus(row)),
           }));
-          return denseVectors(context, value, lines, elementBits, tiles, padding);
+          return denseVectors(
+            { ...context, spare: groupsFromTile(widest) },
+            value,
+            lines,
+            elementBits,
+            tiles,
+            paddingOf(packing),
+          );
         },
         consume(first, columns) {
           const runs = layout.width === 1 ? [columns] : columns.map((column) => [column]);
@@ -165,7 +184,7 @@ function packAlongLanes(context: Context, packing: Packing, outer: Positions, ra
             );
       };
       const wholeWords = div(depth.extent, perWord);
-      b.unrolled({ name: depth.name, end: wholeWords }, rowsAtOnce(packing, lane, packedTogether), (words) =>
+      b.unrolled({ name: depth.name, end: wholeWords }, rowsAtOnce(packing, lane, packedTogether * perWord), (words) =>
         packWords(words, rowAt),
       );
       b.loop({ name: depth.name, start: wholeWords, end: paddedWords(layout), turns: 'few' }, (word) =>
@@ -182,24 +201,32 @@ function packRow(context: Context, packing: Packing, outer: Positions): void {
   const { depth, wordBits, elementBits } = layout;
   const count = vectorsFor(b.target, depth, elementBits);
   const end = paddedWords(layout);
-  forEachPosition(b, layout.groups, outer, (positions) =>
-    b.loop({ name: depth.name, end, step: lanesOf(b.target, wordBits).times(count) }, (word) => {
-      const line = { lane: depth, positions: at(positions, depth, word.times(wordElements(layout))) };
-      const address = packedAddress(context, packing, { positions, word, vector: scalar(0) });
-      storeRun(
-        b,
-        { address, window: { first: word, end }, laneBits: wordBits },
-        denseVectors(context, value, [line], elementBits, count, 'zeros')[0],
-      );
-    }),
-  );
+  const lanes = lanesOf(b.target, wordBits);
+  const step = lanes.times(count);
+  forEachPosition(b, layout.groups, outer, (positions) => {
+    const chunk =
+      (vectors: number, isFull: boolean) =>
+      (word: Scalar): void => {
+        const line = { lane: depth, isFull, positions: at(positions, depth, word.times(wordElements(layout))) };
+        const address = packedAddress(context, packing, { positions, word, vector: scalar(0) });
+        storeRun(
+          b,
+          { address, window: { first: word, end: isFull ? undefined : end }, laneBits: wordBits },
+          denseVectors(context, value, [line], elementBits, vectors, paddingOf(packing))[0],
+        );
+      };
+    // As with panels, the end of a row goes a vector at a time.
+    const whole = count === 1 ? scalar(0) : div(depth.extent, step.times(wordElements(layout))).times(step);
+    b.loop({ name: depth.name, end: whole, step }, chunk(count, true));
+    b.loop({ name: depth.name, start: whole, end, step: lanes }, chunk(1, false));
+  });
 }
 
 /** Fills the buffer, for every position of its own batch indices. */
 export function lowerPacking(context: Context, packing: Packing, outer: Positions, range?: LaneRange): void {
   const { batch, lane } = packing.layout;
   forEachPosition(context.b, batch, outer, (positions) => {
-    if (!lane) packRow(context, packing, positions);
+    if (!lane) packRow({ ...context, spare: allGroups }, packing, positions);
     else
       (packing.along === 'lane' ? packAlongLanes : packAlongDepth)(
         context,

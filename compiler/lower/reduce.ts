@@ -2,16 +2,17 @@
  * Reductions across lanes. Each result's partial sums become one row of a tile, and combining the tile's columns
  * then finishes a whole vector of results at once, so the epilogue is vector code too.
  */
-import type { Reduction } from '../../dsl/program.js';
+
 import { bitsOf, type ElementType } from '../../dsl/types.js';
 import { instructionWith } from '../matrix-instructions.js';
 import { laneBitsOf } from '../plan/roles.js';
 import { max, min, roundDown, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
-import type { Index, Product, Reduce, ReduceStage } from '../tensor/ir.js';
+import type { Assignment, Index, Product, Reduce, ReduceStage, Reduction } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
+import { linesAtOnce } from '../tensor/weight.js';
 import type { Builder } from '../tile/builder.js';
-import { denseVectors, linesAtOnce, storePatch, vectorsFor } from './dense.js';
+import { denseVectors, isZeroPastEnd, storeAll, vectorsFor } from './dense.js';
 import { combine, Evaluator, identityOf } from './evaluate.js';
 import { at, type Context, foldPositions, forEachPosition } from './memory.js';
 import { arrayVector, columnsAtOnce } from './transpose.js';
@@ -52,11 +53,14 @@ function reduceRows(
       count,
       laneBits,
     });
+  const isFilled = ['sum', 'umax'].includes(reduction) && isZeroPastEnd(operands[0], lane);
   const last = inGroups(evaluator(whole, false).evaluate(operands[0]), count).flatMap((vectors) =>
-    fillPast(b, { first: whole, end: lane.extent }, laneBits, vectors, identityOf(b, reduction, type)),
+    isFilled
+      ? vectors
+      : fillPast(b, { first: whole, end: lane.extent }, laneBits, vectors, identityOf(b, reduction, type)),
   );
   const partials = b.fold({ name: lane.name, end: whole, step }, last, (first, partial) =>
-    evaluator(first, true).accumulate(reduction, partial, operands[0]),
+    evaluator(first, true).accumulate(reduction, () => partial, operands[0]),
   );
   return combineAll(b, reduction, type, inGroups(partials, count));
 }
@@ -105,8 +109,9 @@ function partialOfDots(context: Context, total: Product, lane: Index, outer: Pos
   ]);
 }
 
-export function lowerReduce(context: Context, { target, indices, value, total, lane }: ReduceStage): void {
+export function lowerReduce(context: Context, stage: ReduceStage, joined: readonly Assignment[]): void {
   const { b } = context;
+  const { indices, value, total, lane } = stage;
   const laneBits = total.kind === 'product' ? bitsOf(total.type) : laneBitsOf(total, value);
   const lanes = lanesOf(b.target, laneBits);
   const reduction = total.kind === 'product' ? 'sum' : total.reduction;
@@ -143,7 +148,7 @@ export function lowerReduce(context: Context, { target, indices, value, total, l
         combine(b, reduction, total.type, partial, columns(first)),
       );
       const lines = [{ lane: last, positions: positionsAt(top) }];
-      storePatch(context, target, value, {
+      storeAll(context, [stage, ...joined], {
         lines,
         count: 1,
         laneBits,

@@ -9,14 +9,17 @@ import { min, type Scalar, scalar } from '../scalar.js';
 import { lanesOf } from '../target.js';
 import type { Expr, Index, ProductStage, Scales } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
+import type { Builder } from '../tile/builder.js';
 import { Evaluator } from './evaluate.js';
 import { type Context, forEachPosition } from './memory.js';
+import { asGroup } from './spare.js';
 import { allTiles } from './transpose.js';
-import { constant, convertLanes, inGroups, sequence, type Vectors } from './vectors.js';
+import { constant, convertLanes, sequence, type Vectors } from './vectors.js';
 
 const bits = 32;
 const firstResultTile = 2;
-/** Tiles 0 and 1, as 64-bit tiles. */
+/** As 64-bit tiles: tile 0, and tiles 0 and 1. */
+const firstTile = 0b00010001;
 const sumTiles = 0b00110011;
 /** An integer below 2^22 that is added to this float's bits is added to its value, exactly. */
 const bias = 1.5 * 2 ** 23;
@@ -29,8 +32,10 @@ interface Quarter {
   readonly tile: number;
 }
 
-/** Visits every four rows of every tile, several at a time. */
-type Walk = (visit: (quarters: readonly Quarter[]) => void) => void;
+/** Visits every four rows of every tile, several at a time: all those of one tile, if `isWholeTile`. */
+type Walk = (visit: (quarters: readonly Quarter[], isWholeTile: boolean) => void) => void;
+
+const four = (b: Builder, value: number): Vectors => asGroup(b, constant(b, 'f32', value));
 
 function scaleBlocks(
   context: Context,
@@ -43,17 +48,11 @@ function scaleBlocks(
   const { b } = context;
   const scales = stage.scales as Scales;
   const instruction = instructionWith('f32', 'f32', 'f32');
-  const four = (value: number): Vectors => b.add({ kind: 'repeat' }, { inputs: [constant(b, 'f32', value)] }, 4);
   const readGroup = (group: Scalar): Vectors => b.add({ kind: 'readGroup' }, { scalars: [group] }, 4);
   const resultsOf = ({ first, tile }: Quarter): Scalar => first.plus(firstResultTile + tile);
 
-  function takeSums(group: Scalar): Vectors {
-    const sums = readGroup(group);
-    b.add({ kind: 'writeGroup' }, { inputs: [four(0)], scalars: [group] });
-    return scales.hasSmallSums || isFloat(stage.instruction.sum)
-      ? sums
-      : convertLanes(b, 'fromInteger', bits, bits, sums);
-  }
+  const asFloats = (sums: Vectors): Vectors =>
+    scales.hasSmallSums || isFloat(stage.instruction.sum) ? sums : convertLanes(b, 'fromInteger', bits, bits, sums);
 
   b.add({ kind: 'zero', tiles: allTiles & ~sumTiles });
   forEachPosition(b, scales.blocks, corner, (positions) => {
@@ -64,13 +63,15 @@ function scaleBlocks(
     for (const tile of sequence(scales.hasSmallSums ? width : 0))
       b.add({ kind: 'addToRows', bits, tile }, { inputs: [constant(b, 'f32', bias)] });
     multiply(positions);
-    walk((quarters) => {
+    walk((quarters, isWholeTile) => {
       const groups = quarters.map(({ first, tile }) => first.plus(tile));
       for (const group of scales.hasSmallSums ? groups : [])
-        b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [four(-bias)], scalars: [group] });
-      for (const [i, sums] of groups.map(takeSums).entries()) {
-        b.add({ kind: 'dot', instruction }, { inputs: [sums, [ofColumns[quarters[i].tile]]], scalars: [groups[i]] });
-      }
+        b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [four(b, -bias)], scalars: [group] });
+      const sums = groups.map((group) => asFloats(readGroup(group)));
+      if (isWholeTile) b.add({ kind: 'zero', tiles: firstTile << quarters[0].tile });
+      else for (const group of groups) b.add({ kind: 'writeGroup' }, { inputs: [four(b, 0)], scalars: [group] });
+      for (const [i, { tile }] of quarters.entries())
+        b.add({ kind: 'dot', instruction }, { inputs: [sums[i], [ofColumns[tile]]], scalars: [groups[i]] });
     });
     walk((quarters) => {
       const columns = quarters.map(({ first, tile }) =>
@@ -97,12 +98,22 @@ export function lowerScaledBlocks(
 ): void {
   const { b } = context;
   const lanes = lanesOf(b.target, bits);
-  const quartersAt = (first: Scalar): Quarter[] => sequence(width).map((tile) => ({ first, tile }));
-  const looping: Walk = (visit) => b.loop({ name: 'group', end: lanes, step: 4 }, (first) => visit(quartersAt(first)));
+  const looping: Walk = (visit) =>
+    b.loop({ name: 'group', end: lanes, step: 4 }, (first) =>
+      visit(
+        sequence(width).map((tile) => ({ first, tile })),
+        false,
+      ),
+    );
   const straight: Walk = (visit) => {
-    const all = sequence(straightLanes / 4).flatMap((group) => quartersAt(scalar(4 * group)));
-    for (const quarters of inGroups(all)) visit(quarters);
+    for (const tile of sequence(width))
+      visit(
+        sequence(straightLanes / 4).map((group) => ({ first: scalar(4 * group), tile })),
+        true,
+      );
   };
+  // Out here, the constants can leave the loops over tiles.
+  if (stage.scales?.hasSmallSums) [constant(b, 'f32', bias), four(b, -bias)];
   const using = (walk: Walk) => (): void => scaleBlocks(context, stage, corner, width, walk, multiply);
   const isStraight = min(lanes.minus(straightLanes - 1), scalar(straightLanes + 1).minus(lanes));
   b.branch(0, isStraight, using(straight), using(looping));

@@ -6,15 +6,16 @@ import type { Arrangement } from '../schedule.js';
 import { hasSme2, lanesOf } from '../target.js';
 import type { Expr, ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
+import { gainsFromZa, linesAtOnce, slowStepsOf } from '../tensor/weight.js';
 import { finishLines, forCount, lowerBlock, type SumLine, scratchRun } from './block.js';
-import { linesAtOnce } from './dense.js';
 import { fetcher, forEachStep, type Sideline, type Step, wholeSteps } from './depth.js';
 import { Evaluator } from './evaluate.js';
 import { at, type Context, loadRun, storeRun } from './memory.js';
 import type { LaneRange } from './pack.js';
 import { lowerScaledBlocks } from './scales.js';
+import { allGroups, groupsFromTile } from './spare.js';
 import { allTiles, arrayVector, columnsAtOnce } from './transpose.js';
-import { constant, sequence, type Vectors } from './vectors.js';
+import { constant, inGroups, sequence, type Vectors } from './vectors.js';
 
 /** Enough to hide an outer product's latency. */
 export const tilesInFlight = 4;
@@ -31,6 +32,9 @@ export interface TilePlace {
 
 /** With fewer steps of the inner loop to hide in, setting the sums aside costs more than it saves. */
 const leastStepsToOverlap = 8;
+
+/** Two rows with this many operations on floats take as long as a turn of the default loop. More get a double turn. */
+const slowStepsInOneTurn = 2;
 
 /** `before` and `after` are positive if other rows of tiles come before and after this one. */
 export interface Neighbours {
@@ -67,6 +71,7 @@ export class RowBlock {
       forCount(context.b, available, rows, (height) =>
         this.multiply(positions, { ...place, tiles: { rows: height, columns } }),
       );
+      if (this.finishesFromCopy(place)) this.setAside(place, this.rowsIn(place, scalar(0)));
     };
     lowerBlock(context, stage, this.outer, {
       count: columns,
@@ -79,44 +84,65 @@ export class RowBlock {
   }
 
   /**
-   * For one row of tiles. Unless it is the last, its sums are set aside, and their epilogue runs a few rows at a time
-   * among the outer products of the next, which need a different part of the chip.
+   * For one row of tiles. Unless it is the last, its first rows are set aside, and their epilogue runs among the outer
+   * products of the next, which need a different part of the chip. They are as many as those have turns for.
    */
   lowerOverlapped(place: TilePlace, { previous, before, after }: Neighbours): void {
     const { context, stage, outer } = this;
     const { b } = context;
-    const turns = div(wholeSteps(stage), place.unroll);
-    const isDeep = div(wholeSteps(stage), leastStepsToOverlap);
-    const waiting = pick(min(isDeep, before), this.rowsIn(previous, scalar(0)), scalar(0));
-    const finishWaiting = (rows: readonly Scalar[]): void => {
-      const lines = rows.map((row) => this.lineAt(outer, previous, scalar(0), row));
+    const together = linesAtOnce(stage.value, place.tiles.columns);
+    const steps = place.unroll * (slowStepsOf(stage.value) > slowStepsInOneTurn ? 2 : 1);
+    const turnsFor = (waiting: TilePlace, exists: Scalar): Scalar =>
+      pick(
+        min(exists, div(wholeSteps(stage), leastStepsToOverlap)),
+        min(div(wholeSteps(stage), steps), div(this.rowsIn(waiting, scalar(0)), together)),
+        scalar(0),
+      );
+    const work = (turn: Scalar): void => {
+      const rows = sequence(together).map((i) => turn.times(together).plus(i));
       finishLines(
         context,
         stage,
-        lines,
-        lines.map(({ slot }) => loadRun(b, scratchRun(context, stage, slot), place.tiles.columns)),
+        rows.map((row) => this.copyOf(this.lineAt(outer, previous, scalar(0), row), place, [])),
       );
     };
-    const together = linesAtOnce(stage.value, place.tiles.columns);
-    const sideline = {
-      turns: min(turns, div(waiting, together)),
-      work: (turn: Scalar) => finishWaiting(sequence(together).map((i) => turn.times(together).plus(i))),
-    };
     b.add({ kind: 'zero', tiles: allTiles });
-    this.multiply(outer, place, sideline);
-    b.unrolled({ name: 'row', start: sideline.turns.times(together), end: waiting }, together, finishWaiting);
-    const step = columnsAtOnce(this.bits);
-    const setAside = (first: Scalar): void => {
-      const lines = sequence(step).map((i) => this.lineAt(outer, place, scalar(0), first.plus(i)));
-      const sums = lines.map((line) => line.read());
-      for (const [i, { slot }] of lines.entries()) storeRun(b, scratchRun(context, stage, slot), sums[i]);
-    };
-    b.branch(
-      0,
-      min(isDeep, after),
-      () => b.loop({ name: 'row', end: this.rowsIn(place, scalar(0)), step }, setAside),
-      () => this.forEachLines(outer, place, scalar(0), stage.value, (lines) => finishLines(context, stage, lines)),
+    this.multiply(outer, place, { turns: turnsFor(previous, before), steps, work });
+    const postponed = turnsFor(place, after).times(together);
+    this.setAside(place, this.finishesFromCopy(place) ? this.rowsIn(place, scalar(0)) : postponed);
+    this.forEachLines(outer, place, scalar(0), stage.value, (lines) => finishLines(context, stage, lines), postponed);
+  }
+
+  /** Where the sums fill ZA, copying them out leaves it to the epilogue's arithmetic. */
+  private finishesFromCopy({ tiles }: TilePlace): boolean {
+    const { stage } = this;
+    return (
+      !stage.around && tiles.rows * tiles.columns >= tilesInFlight && gainsFromZa(this.context.b.target, stage.value)
     );
+  }
+
+  /** Copies the first rows of all the tiles. */
+  private setAside({ tiles }: TilePlace, end: Scalar): void {
+    const { context, stage, bits } = this;
+    const { b } = context;
+    const step = columnsAtOnce(bits);
+    b.loop({ name: 'row', end, step }, (first) => {
+      const runs = sequence(step).flatMap((row) =>
+        inGroups(sequence(tiles.rows * tiles.columns)).map((run) => ({
+          slot: arrayVector(bits, first.plus(row), run[0]),
+          count: run.length,
+        })),
+      );
+      for (const some of inGroups(runs)) {
+        const sums = some.map(({ slot, count }) => b.add({ kind: 'readArray' }, { scalars: [slot] }, count));
+        for (const [i, { slot }] of some.entries()) storeRun(b, scratchRun(context, stage, slot), sums[i]);
+      }
+    });
+  }
+
+  private copyOf(line: SumLine, { tiles }: TilePlace, spare: readonly Scalar[]): SumLine {
+    const { context, stage } = this;
+    return { ...line, spare, read: () => loadRun(context.b, scratchRun(context, stage, line.slot), tiles.columns) };
   }
 
   private rowsIn({ top }: TilePlace, tileRow: Scalar): Scalar {
@@ -132,7 +158,13 @@ export class RowBlock {
     const slot = arrayVector(this.bits, row, tileRow.times(place.tiles.columns));
     const position = this.rows.first.plus(place.top.plus(tileRow).times(this.lanes)).plus(row);
     const read = (): Vectors => context.b.add({ kind: 'readArray' }, { scalars: [slot] }, place.tiles.columns);
-    return { slot, read, lane: stage.column, positions: at(this.inColumns(positions, place), stage.row, position) };
+    return {
+      slot,
+      read,
+      spare: groupsFromTile(place.tiles.rows * place.tiles.columns),
+      lane: stage.column,
+      positions: at(this.inColumns(positions, place), stage.row, position),
+    };
   }
 
   private forEachLines(
@@ -141,11 +173,14 @@ export class RowBlock {
     tileRow: Scalar,
     work: Expr,
     visit: (lines: readonly SumLine[]) => void,
+    start?: Scalar,
   ): void {
     const end = this.rowsIn(place, tileRow);
     const together = linesAtOnce(work, place.tiles.columns);
-    this.context.b.unrolled({ name: 'row', end }, together, (rows) =>
-      visit(rows.map((row) => this.lineAt(positions, place, tileRow, row))),
+    const sourceOf = (line: SumLine): SumLine =>
+      this.finishesFromCopy(place) ? this.copyOf(line, place, allGroups) : line;
+    this.context.b.unrolled({ name: 'row', start, end }, together, (rows) =>
+      visit(rows.map((row) => sourceOf(this.lineAt(positions, place, tileRow, row)))),
     );
   }
 

@@ -25,6 +25,7 @@ function describeWork(stage: LeafStage): string {
     case 'pack':
       return `pack ${quote(stage.packing.value)}`;
     case 'map': {
+      if (stage.isJoined) return `${quote(stage.target)} in the same loops as the stage before`;
       const transposing = stage.lane === stage.indices.at(-1) ? '' : ', transposed through ZA';
       return `${quote(stage.target)} by ${stage.lane ? `vector loops along ${labelOf(stage.lane)}` : 'one vector lane'}${transposing}`;
     }

@@ -5,6 +5,7 @@ import type { Schedule } from '../schedule.js';
 import { type Target, withEveryFeature } from '../target.js';
 import { findContractions } from '../tensor/contractions.js';
 import { rewrite } from '../tensor/expression.js';
+import { findExtremesInBits } from '../tensor/extremes.js';
 import { type Definition, IndexSource, importKernel } from '../tensor/import.js';
 import type { Buffer, Expr, Plan, Reduce } from '../tensor/ir.js';
 import { mergeIndices } from '../tensor/merge.js';
@@ -57,7 +58,7 @@ function planStatements(
   const planStep = (step: Step): Definition[] =>
     'body' in step ? planner.repeat(step.index, () => step.body.flatMap(planStep)) : [planDefinition(step)];
 
-  const steps = sliceBatches(importKernel(kernel, planner.indices, isGeneral), planner.indices);
+  const steps = sliceBatches(findExtremesInBits(importKernel(kernel, planner.indices, isGeneral)), planner.indices);
   const definitions = steps.flatMap(planStep);
   const shapes = definitions.flatMap(({ target: { buffer } }) => (buffer.home === 'argument' ? [buffer.shape] : []));
   const extents = shapes.reduce((shared, shape) => shared.filter((extent) => shape.some((own) => own.equals(extent))));

@@ -33,7 +33,9 @@ const loopBodies = (stages: readonly Stage[]): LeafStage[][] =>
 function assignSlots(stages: readonly Stage[], home: Buffer['home']): Slot[] {
   const lives = new Map<Buffer, { first: number; last: number }>();
   const leaves = flattenStages(stages);
-  leaves.forEach((stage, time) => {
+  let time = 0;
+  leaves.forEach((stage, place) => {
+    if (!stage.isJoined) time = place;
     for (const buffer of [...buffersReadBy(stage), ...buffersWrittenBy(stage)]) {
       const last = home === 'packed' ? Number.POSITIVE_INFINITY : time;
       if (buffer.home === home) lives.set(buffer, { first: lives.get(buffer)?.first ?? time, last });

@@ -8,6 +8,8 @@ import { isReduction, isSliced, nodesOf } from '../tensor/expression.js';
 import type { IndexSource } from '../tensor/import.js';
 import type { Buffer, Expr, Index, Stage, Work } from '../tensor/ir.js';
 
+import { canJoin } from './join.js';
+
 export class Planner {
   readonly plan: { pack: Stage[]; call: Stage[] } = { pack: [], call: [] };
   /** The settings that have found something to apply to. */
@@ -38,7 +40,7 @@ export class Planner {
   }
 
   add(work: Work): void {
-    this.stages.push({ ...work, statement: this.statement as Statement });
+    this.stages.push({ ...work, statement: this.statement as Statement, isJoined: canJoin(this.stages, work) });
   }
 
   /** The pack function has no workspace, so its temporaries lie in the packed data. */

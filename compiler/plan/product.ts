@@ -17,6 +17,7 @@ import {
   totalOf,
 } from '../tensor/expression.js';
 import type { Element, Expr, Index, Operand, Product, ProductStage, Reduce } from '../tensor/ir.js';
+import { gainsFromZa, readsTotal, slowStepsOf } from '../tensor/weight.js';
 import { type Goal, planReduce, prepare } from './assign.js';
 import { Choices } from './choices.js';
 import { inPlaceElement, isPackedAhead, type OperandRequest, planOperand } from './operands.js';
@@ -42,12 +43,6 @@ function gainsInPlace({ buffer, subscripts }: Element, depth: Index, rows: Scala
 
 /** Scaling inside ZA keeps the other two tiles for its results. */
 const scaledTiles = { rows: 1, columns: 2 };
-
-/** Floating point on Z registers takes about four times as long as moving the sums, and is worth hiding. */
-const isSlow = (epilogue: Expr): boolean =>
-  nodesOf(epilogue).some((node) => readsTotal(node) && node.kind !== 'total' && isFloat(node.type));
-
-const readsTotal = (expr: Expr): boolean => nodesOf(expr).some(({ kind }) => kind === 'total');
 
 /** Takes what is added to the total, and is the same for every row, out of the epilogue to be the sums' first value. */
 function splitStart(epilogue: Expr, row: Index): { value: Expr; start?: Expr } {
@@ -125,7 +120,8 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
     strategy: 'outer' | 'dot',
     operands: Pick<ProductStage, 'left' | 'right' | 'start' | 'value' | 'scales'>,
   ): void {
-    const overlaps = strategy === 'outer' && schedule.overlaps && isSlow(operands.value);
+    const overlaps = strategy === 'outer' && schedule.overlaps && slowStepsOf(operands.value) > 0;
+    const copies = strategy === 'outer' && !operands.scales && gainsFromZa(target, operands.value);
     const zaBytes = vectorBytes(target).times(vectorBytes(target));
     const reduce = operands.scales ? undefined : around;
     planner.add({
@@ -135,7 +131,7 @@ export function planProduct(planner: Planner, goal: Goal, product: Product, arou
         ...reduce,
         operands: [prepare(planner, replace(reduce.operands[0], product, totalOf(product)), inBlocks)],
       },
-      scratch: reduce || overlaps ? planner.createBuffer('sums', 'u8', [zaBytes]) : undefined,
+      scratch: reduce || overlaps || copies ? planner.createBuffer('sums', 'u8', [zaBytes]) : undefined,
       schedule: { ...schedule, strategy, overlaps, tiles: operands.scales ? scaledTiles : schedule.tiles },
     });
   }

@@ -1,5 +1,5 @@
 /** Tensor IR: typed expressions over named indices, and the stages that a kernel's statements become. */
-import type { Operator, Reduction, Statement } from '../../dsl/program.js';
+import type { Operator, Statement, Reduction as WrittenReduction } from '../../dsl/program.js';
 import type { ElementType } from '../../dsl/types.js';
 import type { MatrixInstruction } from '../matrix-instructions.js';
 import type { Scalar } from '../scalar.js';
@@ -38,6 +38,9 @@ export interface Element extends Node<'element'> {
   readonly subscripts: readonly (Index | number)[];
 }
 
+/** `umin` and `umax` compare integers without their sign. */
+export type Reduction = WrittenReduction | 'umin' | 'umax';
+
 export interface Reduce extends Node<'reduce', readonly [Expr]> {
   readonly reduction: Reduction;
   readonly indices: readonly Index[];
@@ -61,7 +64,7 @@ export type Expr =
   | (Node<'position'> & { readonly index: Index })
   | (Node<'lookup', readonly [Expr]> & { readonly table: Buffer })
   | Node<'convert', readonly [Expr]>
-  /** The operand's bits, in the low bits of an integer. */
+  /** The operand's bits, in the low bits of another type. */
   | Node<'bits', readonly [Expr]>
   | (Node<'apply', readonly Expr[]> & { readonly operator: Operator })
   /** The result of the stage's own product or reduction. */
@@ -111,7 +114,7 @@ export interface Table {
   readonly isFinite: boolean;
 }
 
-interface Assignment {
+export interface Assignment {
   readonly target: Element;
   readonly indices: readonly Index[];
   readonly value: Expr;
@@ -169,7 +172,7 @@ export interface ProductStage extends Assignment {
   readonly around?: Reduce;
   /** In its place, where it only scales each block's sums and adds them up. */
   readonly scales?: Scales;
-  /** Room for a copy of ZA: the partial results of `around`, or sums whose epilogue waits. */
+  /** Room for a copy of ZA: the partial results of `around`, or sums whose epilogue waits or needs ZA. */
   readonly scratch?: Buffer;
   readonly schedule: ProductSchedule;
 }
@@ -197,7 +200,11 @@ export interface RepeatStage {
 
 export type Work = MapStage | ReduceStage | ProductStage | PackStage | ChoiceStage | RepeatStage;
 
-export type Stage = Work & { readonly statement: Statement };
+export type Stage = Work & {
+  readonly statement: Statement;
+  /** Whether it is a map that runs in the loops of the stage before it. */
+  readonly isJoined: boolean;
+};
 
 /** One that holds no others. */
 export type LeafStage = Exclude<Stage, { kind: 'choice' | 'repeat' }>;

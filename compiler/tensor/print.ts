@@ -47,6 +47,7 @@ function printStage(stage: Stage): string[] {
     ];
   }
   const assignment = `${printExpr(stage.target)} = ${printExpr(stage.value)}`;
+  if (stage.isJoined) return [`  then: ${assignment}`];
   if (stage.kind === 'map') return [`map${stage.lane ? ` along ${stage.lane.name}` : ''}: ${assignment}`];
   if (stage.kind === 'reduce')
     return [`reduce along ${stage.lane.name}: ${assignment}`, `  total: ${printExpr(stage.total)}`];

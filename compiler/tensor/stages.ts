@@ -1,6 +1,6 @@
 /** What a stage evaluates, reads and writes. */
 import { nodesOf } from './expression.js';
-import type { Buffer, Expr, LeafStage, Operand, Stage } from './ir.js';
+import type { Buffer, Expr, LeafStage, MapStage, Operand, Stage, Work } from './ir.js';
 
 /** In order, with both sides of each choice and the body of each loop in its place. */
 export const flattenStages = (stages: readonly Stage[]): LeafStage[] =>
@@ -9,10 +9,16 @@ export const flattenStages = (stages: readonly Stage[]): LeafStage[] =>
     return stage.kind === 'repeat' ? flattenStages(stage.body) : [stage];
   });
 
+/** The maps that run in the loops of the stage at this place. */
+export function joinedTo(stages: readonly Stage[], place: number): (Stage & MapStage)[] {
+  const next = stages[place + 1];
+  return next?.isJoined && next.kind === 'map' ? [next, ...joinedTo(stages, place + 1)] : [];
+}
+
 const evaluatedFor = (operand: Operand): Expr[] =>
   operand.kind === 'inPlace' ? [operand.element] : operand.kind === 'live' ? [operand.packing.value] : [];
 
-export function expressionsOf(stage: LeafStage): Expr[] {
+export function expressionsOf(stage: Exclude<Work, { kind: 'choice' | 'repeat' }>): Expr[] {
   switch (stage.kind) {
     case 'map':
       return [stage.value];

@@ -79,6 +79,14 @@ export class Builder {
     this.add({ kind: 'section', title, body: this.collect(build) });
   }
 
+  /** Spreads independent pieces of work evenly among each other, since a chip looks only so far ahead for some to do. */
+  interleave(...builds: (() => void)[]): void {
+    const spread = builds
+      .map((build) => this.collect(build))
+      .flatMap((ops) => ops.map((op, i) => ({ op, progress: i / ops.length })));
+    for (const { op } of spread.sort((a, b) => a.progress - b.progress)) this.scope.ops.push(op);
+  }
+
   /** Runs `build` if `a < b`. */
   branch(a: ScalarLike, b: ScalarLike, build: () => void, buildOtherwise?: () => void): void {
     if (this.knowsLess(a, b)) build();

@@ -30,7 +30,9 @@ export function hoistInvariants(body: Body): Body {
         return;
       }
       const floor = needsOf(op).reduce((deepest, need) => Math.max(deepest, depths.get(need) ?? 0), 0);
-      while (depth > floor && levels[depth].isLoop) depth--;
+      // Further out, a group would crowd the registers of other loops, and save little.
+      const limit = op.results.length > 1 ? Math.max(floor, depth - 1) : floor;
+      while (depth > limit && levels[depth].isLoop) depth--;
       levels[depth].known.set(key, op.results);
     }
     for (const result of op.results) depths.set(result, depth);

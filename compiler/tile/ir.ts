@@ -15,7 +15,7 @@ export interface Value {
 
 type FloatOperator =
   'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'sqrt' | 'min' | 'max' | 'clamp' | 'mulAdd' | 'round' | 'scale';
-type IntegerOperator = 'add' | 'sub' | 'mul' | 'neg' | 'abs' | 'min' | 'max' | 'clamp' | 'mulAdd';
+type IntegerOperator = 'add' | 'sub' | 'mul' | 'neg' | 'abs' | 'min' | 'max' | 'umin' | 'umax' | 'clamp' | 'mulAdd';
 
 /** `clamp` takes (x, low, high), `mulAdd` (addend, a, b), `pick` (table, places) and `pickInto` (fallback, table, places). */
 export type LaneOperator =
@@ -67,7 +67,7 @@ export type Detail =
   | { readonly kind: 'narrow'; readonly how: Narrowing; readonly from: number }
   /** Two or four vectors, element by element. */
   | { readonly kind: 'interleave'; readonly bits: number }
-  /** One vector in several registers, for an instruction that takes a group. */
+  /** Vectors that repeat, each in a register of its own, for an instruction that takes a group. */
   | { readonly kind: 'repeat' }
   /** One bit for each 64-bit tile. */
   | { readonly kind: 'zero'; readonly tiles: number }
