@@ -3,7 +3,7 @@ import { exactQuotient, multipleBetween, type Scalar, splitConstant } from '../.
 import type { Register } from '../machine/ir.js';
 import { memory, type Operand, type OperandLike, type Selector, shifted, x } from '../machine/operands.js';
 import type { Code } from './code.js';
-import { inductionFor, registerFor } from './scalars.js';
+import { increment, inductionFor, registerFor } from './scalars.js';
 
 export interface AddressingMode {
   /** An immediate offset is from `least` to `greatest` units. */
@@ -17,6 +17,19 @@ export interface AddressingMode {
 
 /** With this many neighbours in reach, a pointer of its own takes fewer registers than an index for each. */
 const neighboursForPointer = 3;
+
+/** One addition reaches an address that is a fixed stride from another. Rows and panels then share that stride. */
+function besideAnchor(code: Code, address: Scalar): Register | undefined {
+  const { anchors, loop } = code.scope;
+  for (const anchor of anchors.toReversed()) {
+    const stride = address.minus(anchor.address);
+    if (stride.terms.length !== 1 || (loop && stride.variables.includes(loop.variable))) continue;
+    const register = code.create('x');
+    increment(code, register, stride, anchor.register);
+    return register;
+  }
+  return undefined;
+}
 
 export function addressOperand(code: Code, address: Scalar, mode: AddressingMode): Operand {
   const { anchors, loop } = code.scope;
@@ -38,7 +51,7 @@ export function addressOperand(code: Code, address: Scalar, mode: AddressingMode
     ? mode.least
     : 0;
   const anchored = address.minus(mode.unit.times(units));
-  const register = inductionFor(code, anchored) ?? registerFor(code, anchored);
+  const register = besideAnchor(code, anchored) ?? inductionFor(code, anchored) ?? registerFor(code, anchored);
   anchors.push({ address: anchored, register });
   return memory(x(register), ...mode.offset(units));
 }

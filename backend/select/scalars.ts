@@ -60,9 +60,8 @@ function tryAdd(code: Code, to: Register, from: () => Register, amount: Scalar):
   return true;
 }
 
-export function increment(code: Code, register: Register, amount: Scalar): void {
-  if (!tryAdd(code, register, () => register, amount))
-    code.emit('add', written(x(register)), x(register), x(registerFor(code, amount)));
+export function increment(code: Code, to: Register, amount: Scalar, from = to): void {
+  if (!tryAdd(code, to, () => from, amount)) code.emit('add', written(x(to)), x(from), x(registerFor(code, amount)));
 }
 
 /** As the last operand of a comparison or subtraction. */

@@ -9,6 +9,7 @@ import { storePatch } from './dense.js';
 import { Evaluator, identityOf, type Patch } from './evaluate.js';
 import { type Context, forEachPosition, type Line, loadRun, type Run, storeRun } from './memory.js';
 
+import { lend } from './spare.js';
 import { type Vectors, wholeVectors } from './vectors.js';
 
 /** Part of one row of results. */
@@ -52,10 +53,7 @@ function patchOf(stage: ProductStage, lines: readonly SumLine[], totals: readonl
   return { lines, count: totals[0].length, laneBits: bitsOf(stage.instruction.sum), total: totals.flat() };
 }
 
-const afterReading = (context: Context, lines: readonly SumLine[]): Context => ({
-  ...context,
-  spare: lines.flatMap(({ spare }) => spare),
-});
+const spareOf = (lines: readonly SumLine[]): Scalar[] => lines.flatMap(({ spare }) => spare);
 
 /** Runs the epilogue on lines whose sums are complete. */
 export function finishLines(
@@ -64,7 +62,7 @@ export function finishLines(
   lines: readonly SumLine[],
   totals = lines.map((line) => line.read()),
 ): void {
-  storePatch(afterReading(context, lines), stage.target, stage.value, patchOf(stage, lines, totals));
+  storePatch(lend(context, spareOf(lines), stage.value), stage.target, stage.value, patchOf(stage, lines, totals));
 }
 
 export function lowerBlock(context: Context, stage: ProductStage, outer: Positions, block: Block): void {
@@ -86,7 +84,7 @@ export function lowerBlock(context: Context, stage: ProductStage, outer: Positio
     block.multiply(positions);
     block.forEachLines(positions, operands[0], (lines) => {
       const evaluator = new Evaluator(
-        afterReading(context, lines),
+        lend(context, spareOf(lines), operands[0]),
         patchOf(
           stage,
           lines,

@@ -41,17 +41,23 @@ const narrowings: Partial<Record<ElementType, Narrowing>> = {
   ...{ u16: 'saturateUnsigned', u8: 'saturateUnsigned' },
 };
 
-/** Evaluates into elements of `bits`, line by line. */
+/** Evaluates into elements of `bits`, line by line. What follows a line that does not fill its vector is arbitrary. */
 function evaluateNarrow(context: Context, expr: Expr, bits: number, patch: Patch): Vectors[] {
   const { b } = context;
-  const byLine = (wide: Expr): Vectors[] => inGroups(new Evaluator(context, patch).evaluate(wide), patch.count);
-  const fillsVectors = patch.laneBits === 32 && bits === bitsOf(expr.type) && patch.count * bits >= 32;
+  const { lines, count, laneBits } = patch;
+  const evaluate = (wide: Expr): Vectors => new Evaluator(context, patch).evaluate(wide);
+  const fillsVectors = laneBits === 32 && bits === bitsOf(expr.type) && lines.length * count * bits >= 32;
   const how = hasSme2(b.target) && fillsVectors ? narrowings[expr.type] : undefined;
-  if (!how || expr.kind !== 'convert' || (isFloat(expr.type) && expr.operands[0].type !== 'f32')) {
-    return byLine(expr).map((wide) => truncate(b, patch.laneBits, bits, wide));
-  }
-  const lines = byLine(isFloat(expr.type) ? expr.operands[0] : convert('i32', expr.operands[0]));
-  return lines.map((wide) => inGroups(wide, 32 / bits).map((group) => narrowGroup(b, how, 32, group)));
+  if (!how || expr.kind !== 'convert' || (isFloat(expr.type) && expr.operands[0].type !== 'f32'))
+    return inGroups(evaluate(expr), count).map((wide) => truncate(b, laneBits, bits, wide));
+  const wide = evaluate(isFloat(expr.type) ? expr.operands[0] : convert('i32', expr.operands[0]));
+  const narrow = inGroups(wide, 32 / bits).map((group) => narrowGroup(b, how, 32, group));
+  if (narrow.length >= lines.length) return inGroups(narrow, narrow.length / lines.length);
+  // Short lines have shared a vector, and each now moves to the start of its own.
+  const starts = sequence(lines.length / narrow.length).map((line) => lanesOf(b.target, 32).times(count * line));
+  return narrow.flatMap((shared) =>
+    starts.map((start) => (start.equals(0) ? [shared] : compute(b, 'pick', bits, [shared], [iota(b, bits, start)]))),
+  );
 }
 
 /** How many vectors to take at once: four, or fewer if the extent is known to be short. */
@@ -138,6 +144,8 @@ export function denseVectors(
     const advanced = lines.map((line) => advanceLine(line, lanesOf(b.target, laneBits).times(group[0])));
     return evaluateNarrow(context, expr, stopover, { lines: advanced, count: group.length, laneBits });
   });
+  const isWhole = wide.length * bits === count * laneBits;
+  const isPadded = padding === 'anything' || (isWhole && isZeroPastEnd(expr, lines[0].lane as Index));
   return lines.map((_, line) => {
     const vectors = truncate(
       b,
@@ -145,9 +153,7 @@ export function denseVectors(
       bits,
       parts.flatMap((part) => part[line]),
     );
-    return padding === 'anything' || isZeroPastEnd(expr, lines[0].lane as Index)
-      ? vectors
-      : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
+    return isPadded ? vectors : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
   });
 }
 

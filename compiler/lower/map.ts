@@ -7,7 +7,7 @@ import { linesAtOnce, vectorsAtOnce, weightOf } from '../tensor/weight.js';
 import { storeAll, storePatch, vectorsFor } from './dense.js';
 import { Evaluator } from './evaluate.js';
 import { at, type Context, forEachPosition, storeElements } from './memory.js';
-import { allGroups } from './spare.js';
+import { allGroups, lend } from './spare.js';
 import { transpose } from './transpose.js';
 import { inGroups } from './vectors.js';
 
@@ -60,7 +60,7 @@ export function lowerMap(context: Context, stage: MapStage, joined: readonly Ass
     const take =
       (vectors: number, isFull: boolean) =>
       (first: Scalar): void =>
-        storeAll({ ...context, spare: allGroups }, all, {
+        storeAll(lend(context, allGroups, ...all.map((each) => each.value)), all, {
           lines: [{ lane, isFull, positions: at(outer, lane, first) }],
           count: vectors,
           laneBits,

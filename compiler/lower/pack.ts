@@ -15,7 +15,7 @@ import {
 import { gainsFromZa, linesAtOnce } from '../tensor/weight.js';
 import { denseVectors, isRaw, type Padding, vectorsFor, wideVectors } from './dense.js';
 import { at, type Context, forEachPosition, storeRun } from './memory.js';
-import { allGroups, groupsFromTile } from './spare.js';
+import { allGroups, groupsFromTile, lend } from './spare.js';
 import { allTiles, transpose } from './transpose.js';
 import {
   compare,
@@ -98,7 +98,7 @@ function packAlongDepth(context: Context, packing: Packing, outer: Positions, ra
             positions: at(start, lane, range.first.plus(vector.times(lanes)).plus(row)),
           }));
           return denseVectors(
-            { ...context, spare: groupsFromTile(widest) },
+            lend(context, groupsFromTile(widest), value),
             value,
             lines,
             elementBits,
@@ -226,7 +226,7 @@ function packRow(context: Context, packing: Packing, outer: Positions): void {
 export function lowerPacking(context: Context, packing: Packing, outer: Positions, range?: LaneRange): void {
   const { batch, lane } = packing.layout;
   forEachPosition(context.b, batch, outer, (positions) => {
-    if (!lane) packRow({ ...context, spare: allGroups }, packing, positions);
+    if (!lane) packRow(lend(context, allGroups, packing.value), packing, positions);
     else
       (packing.along === 'lane' ? packAlongLanes : packAlongDepth)(
         context,

@@ -5,7 +5,10 @@
 import type { ElementType } from '../../dsl/types.js';
 import { instructionWith } from '../matrix-instructions.js';
 import { type Scalar, scalar } from '../scalar.js';
+import type { Expr } from '../tensor/ir.js';
+import { hidesZaLatency } from '../tensor/weight.js';
 import type { Builder } from '../tile/builder.js';
+import type { Context } from './memory.js';
 import { inGroups, sequence, type Vectors } from './vectors.js';
 
 const groupVectors = 4;
@@ -18,6 +21,12 @@ export const groupsFromTile = (first: number): Scalar[] =>
     .map(scalar);
 
 export const allGroups = groupsFromTile(0);
+
+/** Lets the work use groups that hold nothing, if it gains from them. */
+export const lend = (context: Context, groups: readonly Scalar[], ...work: Expr[]): Context => ({
+  ...context,
+  spare: work.every(hidesZaLatency) ? groups : [],
+});
 
 const distinctIn = (vectors: Vectors): number => new Set(vectors).size;
 

@@ -92,12 +92,9 @@ export class RowBlock {
     const { b } = context;
     const together = linesAtOnce(stage.value, place.tiles.columns);
     const steps = place.unroll * (slowStepsOf(stage.value) > slowStepsInOneTurn ? 2 : 1);
+    const mostTurns = pick(div(wholeSteps(stage), leastStepsToOverlap), div(wholeSteps(stage), steps), scalar(0));
     const turnsFor = (waiting: TilePlace, exists: Scalar): Scalar =>
-      pick(
-        min(exists, div(wholeSteps(stage), leastStepsToOverlap)),
-        min(div(wholeSteps(stage), steps), div(this.rowsIn(waiting, scalar(0)), together)),
-        scalar(0),
-      );
+      pick(exists, min(mostTurns, div(this.rowsIn(waiting, scalar(0)), together)), scalar(0));
     const work = (turn: Scalar): void => {
       const rows = sequence(together).map((i) => turn.times(together).plus(i));
       finishLines(

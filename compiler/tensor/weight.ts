@@ -1,18 +1,24 @@
 /** How much work an expression is, which decides how many vectors of it are under way at once. */
+import type { Operator } from '../../dsl/program.js';
 import { isFloat } from '../../dsl/types.js';
 import { multipliesInZa } from '../matrix-instructions.js';
 import type { Target } from '../target.js';
 import { isApplied, nodesOf } from './expression.js';
 import type { Expr } from './ir.js';
 
+const heavy: Partial<Record<Operator | Expr['kind'], number>> = {
+  literal: 0,
+  lookup: 20,
+  exp: 20,
+  tanh: 25,
+  sigmoid: 25,
+  silu: 30,
+  gelu: 50,
+};
+
 /** A rough count of the instructions that one vector of the expression takes. */
-export function weightOf(expr: Expr): number {
-  const weigh = (node: Expr): number =>
-    node.kind === 'lookup' || isApplied(node, 'exp', 'tanh', 'sigmoid', 'silu', 'gelu')
-      ? 20
-      : Number(node.kind !== 'literal');
-  return nodesOf(expr).reduce((sum, node) => sum + weigh(node), 0);
-}
+export const weightOf = (expr: Expr): number =>
+  nodesOf(expr).reduce((sum, node) => sum + (heavy[node.kind === 'apply' ? node.operator : node.kind] ?? 1), 0);
 
 const twoGroups = 8;
 
@@ -22,9 +28,12 @@ export const vectorsAtOnce = (work: Expr): number => (weightOf(work) <= 24 ? two
 /** The lines of `count` vectors that this makes. */
 export const linesAtOnce = (work: Expr, count: number): number => Math.min(4, Math.max(1, vectorsAtOnce(work) / count));
 
-/** Whether it has arithmetic that ZA could take, and enough vectors under way to hide the way there and back. */
+/** Whether enough vectors are under way to hide the way into ZA and back. */
+export const hidesZaLatency = (work: Expr): boolean => vectorsAtOnce(work) === twoGroups;
+
+/** Whether it also has arithmetic that ZA could take. */
 export const gainsFromZa = (target: Target, work: Expr): boolean =>
-  vectorsAtOnce(work) === twoGroups &&
+  hidesZaLatency(work) &&
   nodesOf(work).some((node) => isApplied(node, '*', '+', '-') && multipliesInZa(target, node.type));
 
 export const readsTotal = (expr: Expr): boolean => nodesOf(expr).some(({ kind }) => kind === 'total');
