@@ -8,7 +8,7 @@
 import { bitsOf, type ElementType, isFloat } from '../../dsl/types.js';
 import { min, scalar } from '../scalar.js';
 import { contiguousIndex } from './access.js';
-import { apply, element, indicesOf, isApplied, isReduction, literal, nodesOf, rewrite } from './expression.js';
+import { apply, cached, element, indicesOf, isApplied, isReduction, literal, nodesOf, rewrite } from './expression.js';
 import type { Definition } from './import.js';
 import type { Buffer, Expr, Reduce, Reduction } from './ir.js';
 
@@ -30,10 +30,12 @@ function unlessEmpty({ type, reduction, indices }: Reduce, found: Expr): Expr {
   return apply('select', { kind: 'size', type: 'i32', value: count, operands: [] }, found, identity);
 }
 
-const ofMagnitudes = (node: Expr): Expr | undefined =>
+/** A reduction that is used twice stays one and the same. */
+const ofMagnitudes = cached((node): Expr | undefined =>
   isExtreme(node) && node.reduction === 'max' && isApplied(node.operands[0], 'abs')
     ? unlessEmpty(node, reinterpret(node.type, overBits(node, 'umax')))
-    : undefined;
+    : undefined,
+);
 
 /** Equal for extremes over the same axes of one tensor. Only a plain read is cheap enough to walk several times. */
 function axesOf(node: Reduce): string | undefined {
@@ -52,11 +54,10 @@ function boundedIn(node: Expr): Expr | undefined {
   if (node.kind !== 'apply') return undefined;
   const bound = node.operator === 'relu' ? 0 : node.operands.find((operand) => operand.kind === 'literal')?.value;
   const extreme = node.operands.find(isExtreme);
-  if (bound === undefined || extreme?.reduction !== (node.operator === 'relu' ? 'max' : node.operator))
-    return undefined;
-  return (extreme.reduction === 'max' ? bound > 0 || Object.is(bound, 0) : bound < 0 || bound === 0)
-    ? extreme
-    : undefined;
+  const end = node.operator === 'relu' ? 'max' : node.operator;
+  if (bound === undefined || extreme?.reduction !== end) return undefined;
+  const isOnItsSide = end === 'max' ? bound > 0 || Object.is(bound, 0) : bound <= 0;
+  return isOnItsSide ? extreme : undefined;
 }
 
 /** Where a kernel wants both ends of a range, as a quantiser does, they share two or three integer reductions. */
@@ -74,7 +75,7 @@ function shareRanges(definitions: readonly Definition[]): Definition[] {
     const candidate = (node: Reduce, reduction: Reduction): Expr => {
       const [key, value, indices] = [`${reduction} ${axesOf(node)}`, overBits(node, reduction), [...indicesOf(node)]];
       const shape = indices.map(({ extent }) => extent);
-      const name = `${reduction}.${definition.target.buffer.name}.${kept.size + 1}`;
+      const name = `${reduction}.bits.${kept.size + 1}`;
       const target = element(
         kept.get(key) ?? { name, type: value.type, shape, home: 'workspace', isConst: false },
         indices,

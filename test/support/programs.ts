@@ -236,6 +236,27 @@ class Writer {
     return indices;
   }
 
+  /** The range of each row, statements that follow from it, and a product of the scaled rows. */
+  quantiser() {
+    const rows = Array.from({ length: this.pick([1, 1, 2]) }, () => this.index());
+    const [depth, column] = [this.index(), this.index()];
+    const x = this.input(this.pick(['f32', 'f32', 'f16']), [...rows, depth], 10);
+    const [least, most, gain] = ['L', 'H', 'R'].map((letter) => this.element(`${letter}${this.names++}`, rows));
+    const end = (name) =>
+      this.chance(50) ? `${name}[${depth}](${x})` : `${name}(${name}[${depth}](${x}), ${this.pick([0, 0, 1, -1])})`;
+    const [result, indices] = [`Y${this.names++}`, [...rows, column]];
+    const [scaled, weights] = this.chance(50)
+      ? [`i8(${x} * ${gain})`, this.input(this.pick(['i8', 'i4']), [depth, column], 70)]
+      : [`(${x} * ${gain} - ${least})`, this.input('f32', [depth, column], 70)];
+    this.outputs.push(`${result}: f32${this.shapeOf(indices)}`);
+    this.statements.push(
+      `let ${least} = ${end('min')}`,
+      `let ${most} = ${this.chance(75) ? end('max') : `max[${depth}](abs(${x}))`}`,
+      `let ${gain} = ${most} - ${least} + ${this.extra('f32', rows, 0)}`,
+      `${this.element(result, indices)} = f32(sum[${depth}](${scaled} * ${weights})) * ${most} + ${this.extra('f32', indices, 0)}`,
+    );
+  }
+
   comparison(indices, depth) {
     const type = this.pick(arithmetic);
     return `${this.expression(type, this.some(indices), depth)} ${this.pick(['==', '!=', '<', '<=', '>', '>='])} ${this.extra(type, indices, 0)}`;
@@ -283,6 +304,7 @@ export function randomProgram(seed) {
   writer.tidiness = writer.pick([50, 100]);
   for (let left = writer.pick([0, 0, 1, 2]); left > 0; left--) writer.statement(writer.chance(30));
   const settings = writer.settings(writer.statement(true));
+  if (new Random(seed, 'quantiser').chance(0.1)) writer.quantiser();
   const body = writer.statements.map((statement) => `  ${statement}\n`).join('');
   return {
     source: `kernel drawn(${writer.inputs.join(', ')})\n    -> (${writer.outputs.join(', ')}) {\n${body}}\n`,
