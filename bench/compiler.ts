@@ -4,7 +4,7 @@
  *
  *   npm run bench:compiler [-- --large]
  *
- * MLIR takes Debian's mlir-22-tools and llvm-22. `--large` adds the longest chains of products, which take minutes.
+ * MLIR takes Debian's mlir-22-tools and llvm-22. `--large` adds the longest chain of products, which takes about a minute.
  */
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -12,6 +12,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { limits } from '../dsl/limits.js';
 import { cli, describeMachine, medianTimes, timeOnce } from './processes.js';
 
 const rounds = 5;
@@ -73,10 +74,10 @@ const growing: Readonly<Record<string, (count: number) => string>> = {
     ),
 };
 
+/** Each ten times the last, up to the most reductions that a kernel may have. */
 function countsOf(name: string, isLarge: boolean): number[] {
-  // A thousand of each would pass the limit on the length of a signature.
-  if (name === 'Inputs and outputs') return [5, 50, 500];
-  return name === 'Products' && !isLarge ? [10, 100] : [10, 100, 1000];
+  const counts = [100, 10, 1].map((part) => limits.reductions / part);
+  return name === 'Products' && !isLarge ? counts.slice(0, -1) : counts;
 }
 
 function printScaling(isLarge: boolean): void {
