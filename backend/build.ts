@@ -8,6 +8,7 @@ import { printTiles } from '../compiler/tile/print.js';
 import { fail } from '../dsl/diagnostics.js';
 import type { Directive, Kernel } from '../dsl/program.js';
 import type { Feature, Profile } from '../isa/features.js';
+import type { Form } from '../isa/form.js';
 import { allocateRegisters } from './allocate/index.js';
 import { finishFunction } from './finish.js';
 import type { FinishedFunction } from './machine/ir.js';
@@ -24,6 +25,8 @@ export interface BuildOptions {
   readonly svl?: number;
   /** After the source's own, so that these override them. */
   readonly schedule?: readonly Directive[];
+  /** Leaves out the verifier of tile IR, which would add a tenth to a build. */
+  readonly isTrusted?: boolean;
 }
 
 export interface Build {
@@ -45,18 +48,18 @@ export interface Build {
 const optionalFeatures: readonly Feature[] = ['sme2', 'f64f64', 'i16i64'];
 
 function featuresOf(functions: readonly FinishedFunction[]): Feature[] {
-  const forms = new Set(
-    functions.flatMap(({ lines }) => lines.flatMap((line) => (line.kind === 'instruction' ? line.spelling.form : []))),
-  );
+  const forms = new Set<Form>();
+  for (const { lines } of functions)
+    lines.forEach((line) => void (line.kind === 'instruction' && forms.add(line.spelling.form)));
   const used = [...forms].flatMap((form) => form.features);
   return ['sme', ...optionalFeatures.filter((feature) => used.includes(feature))];
 }
 
-export function buildKernel(kernel: Kernel, { profile, svl, schedule = [] }: BuildOptions): Build {
+export function buildKernel(kernel: Kernel, { profile, svl, schedule = [], isTrusted }: BuildOptions): Build {
   if (!profile.features.has('sme'))
     fail(kernel.span, `kernels need SME, which the CPU '${profile.name}' does not have`);
   const target = { ...profile, svl };
-  const lowered = lowerKernel(kernel, target, schedule);
+  const lowered = lowerKernel(kernel, target, schedule, isTrusted);
   const selected = lowered.functions.map((tiles) => selectFunction(tiles, target));
   const functions = selected.map((machine) => {
     verifyMachine(machine, profile);

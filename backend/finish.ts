@@ -2,7 +2,15 @@
 import type { Allocation } from './allocate/index.js';
 import { epilogue, type Frame, framePointer, layOutFrame, linkRegister, prologue } from './frame.js';
 import { instruction, tryInstruction } from './machine/instruction.js';
-import type { Bank, FinishedFunction, Instruction, Item, Line, MachineFunction, Register } from './machine/ir.js';
+import {
+  type Bank,
+  type FinishedFunction,
+  type Instruction,
+  type MachineFunction,
+  noSlots,
+  type Pseudo,
+  type Register,
+} from './machine/ir.js';
 import { general, immediate, inVectors, memory, type Operand, p, shifted, sp, x, z } from './machine/operands.js';
 
 const wholeRegister = { x, z, p } as const;
@@ -47,43 +55,53 @@ function accessHome(frame: Frame, mnemonic: string, own: Register, slot: number)
   ];
 }
 
-function finishItem(item: Item, { numbers, homes }: Allocation, frame: Frame): Line[] {
-  const numbered = ({ spelling, operands: placeholders, slots, jump }: Instruction): Instruction => {
-    const operands: Record<string, number> = Object.assign({}, placeholders);
-    for (const { field, registers } of slots) operands[field as string] = numbers.get(registers[0]) as number;
-    return { kind: 'instruction', spelling, operands, slots: [], jump };
-  };
+function numbered(
+  { spelling, operands: placeholders, slots, jump }: Instruction,
+  { numbers }: Allocation,
+): Instruction {
+  const operands: Record<string, number> = Object.assign({}, placeholders);
+  for (let i = 0; i < slots.length; i++)
+    operands[slots[i].field as string] = numbers[slots[i].registers[0].id] as number;
+  return { kind: 'instruction', spelling, operands, slots: noSlots, jump };
+}
+
+/** What a pseudo-instruction comes to. */
+function expanded(item: Pseudo, allocation: Allocation, frame: Frame): Instruction[] {
+  const { numbers, homes } = allocation;
+  const finished = (instructions: Instruction[]): Instruction[] =>
+    instructions.map((each) => numbered(each, allocation));
   switch (item.kind) {
-    case 'instruction':
-      return [numbered(item)];
     case 'copy': {
       const ends = item.slots.map(({ registers }) => registers[0]);
-      if (numbers.get(ends[0]) === numbers.get(ends[1])) return [];
-      return [numbered(instruction('mov', ...ends.map(movedRegister[ends[0].bank])))];
+      if (numbers[ends[0].id] === numbers[ends[1].id]) return [];
+      return finished([instruction('mov', ...ends.map(movedRegister[ends[0].bank]))]);
     }
     case 'pin':
       return [];
     case 'stackArgument': {
       const register = general(item.slots[0].registers[0], item.bits);
-      const loads = accessFrame('ldr', register, frame.bytes + item.offset).map(numbered);
+      const loads = finished(accessFrame('ldr', register, frame.bytes + item.offset));
       if (item.appleOffset === item.offset) return loads;
-      const onApple = accessFrame('ldr', register, frame.bytes + item.appleOffset, loads.length > 1).map(numbered);
+      const onApple = finished(accessFrame('ldr', register, frame.bytes + item.appleOffset, loads.length > 1));
       return loads.map((load, i) => ({ ...load, onApple: onApple[i] }));
     }
     case 'spill':
     case 'reload': {
       const mnemonic = item.kind === 'spill' ? 'str' : 'ldr';
-      return accessHome(frame, mnemonic, item.slots[0].registers[0], homes.get(item.home) as number).map(numbered);
+      return finished(accessHome(frame, mnemonic, item.slots[0].registers[0], homes.get(item.home) as number));
     }
-    default:
-      return [item];
   }
 }
 
 export function finishFunction(selected: MachineFunction, allocation: Allocation): FinishedFunction {
   const frame = layOutFrame(selected, allocation);
-  const body = allocation.items.flatMap((item) => finishItem(item, allocation, frame));
-  const lines = [...prologue(frame, selected.usesZa), ...body, ...epilogue(frame, selected.usesZa)];
+  const lines = prologue(frame, selected.usesZa);
+  allocation.items.forEach((item) => {
+    if (item.kind === 'instruction') lines.push(numbered(item, allocation));
+    else if (item.kind === 'label' || item.kind === 'comment') lines.push(item);
+    else lines.push(...expanded(item, allocation, frame));
+  });
+  lines.push(...epilogue(frame, selected.usesZa));
   const targets = new Set(lines.map((line) => (line.kind === 'instruction' ? line.jump?.label : undefined)));
   return {
     signature: selected.signature,

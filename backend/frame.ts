@@ -34,13 +34,12 @@ export interface Frame {
   readonly vectors: number;
 }
 
-export function layOutFrame({ usesStreaming }: MachineFunction, { items, numbers, homes }: Allocation): Frame {
+export function layOutFrame({ usesStreaming }: MachineFunction, { items, generals: used, homes }: Allocation): Frame {
   const slotCount = (bank: Bank): number =>
     [...homes].reduce((count, [home, slot]) => (home.bank === bank ? Math.max(count, slot + 1) : count), 0);
-  const used = new Set([...numbers].flatMap(([{ bank }, number]) => (bank === 'x' ? number : [])));
   const floats = (usesStreaming ? [8, 10, 12, 14] : []).map((first): SavedPair => ({ bank: 'd', first }));
   const generals = [19, 21, 23, 25, 27]
-    .filter((first) => used.has(first) || used.has(first + 1))
+    .filter((first) => ((used >> first) & 0b11) !== 0)
     .map((first): SavedPair => ({ bank: 'x', first }));
   const savedPairs = [...floats, ...generals];
   const spillOffset = 16 * (1 + savedPairs.length);

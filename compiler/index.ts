@@ -1,4 +1,4 @@
-/** The compiler's pipeline: a checked kernel in, verified tile IR out. */
+/** The compiler's pipeline: a checked kernel in, tile IR out. */
 import type { Directive, Kernel } from '../dsl/program.js';
 import { signaturesOf } from './interface.js';
 import { lowerFunction } from './lower/index.js';
@@ -20,14 +20,19 @@ export interface Lowered extends Planned {
   readonly functions: readonly TileFunction[];
 }
 
-/** `directives` come after the kernel's own, and so override them. */
-export function lowerKernel(kernel: Kernel, target: Target, directives: readonly Directive[] = []): Lowered {
+/** `directives` come after the kernel's own, and so override them. `isTrusted` leaves out the verifier of tile IR. */
+export function lowerKernel(
+  kernel: Kernel,
+  target: Target,
+  directives: readonly Directive[] = [],
+  isTrusted = false,
+): Lowered {
   const schedule = new Schedule([...kernel.schedule, ...directives]);
   const planned = planKernel(kernel, target, schedule);
   verifyPlan(planned.plan);
   const placement = placeBuffers(planned.plan);
   const verified = (lowered: TileFunction, after: string): TileFunction => {
-    verifyTiles(lowered, target, after);
+    if (!isTrusted) verifyTiles(lowered, target, after);
     return lowered;
   };
   const functions = signaturesOf(kernel).map((signature) =>

@@ -44,7 +44,17 @@ const scaled = ({ coefficient, atoms, key }: Term, factor: number): Term => ({
   atoms,
   key,
 });
-const byKey = (a: { key: string }, b: { key: string }): number => (a.key < b.key ? -1 : +(a.key > b.key));
+
+/** In place, by insertion: the lists are short and nearly in order, and `sort` is slow to start. */
+function sorted<Keyed extends { readonly key: string }>(list: Keyed[]): Keyed[] {
+  for (let i = 1; i < list.length; i++) {
+    const next = list[i];
+    let place = i;
+    for (; place > 0 && list[place - 1].key > next.key; place--) list[place] = list[place - 1];
+    list[place] = next;
+  }
+  return list;
+}
 
 function printTerm({ coefficient, key }: Term, place: number): string {
   const magnitude = Math.abs(coefficient);
@@ -60,12 +70,30 @@ function merged(a: readonly Term[], b: readonly Term[], factor: number): Scalar 
   let i = 0;
   for (let j = 0; j < b.length; j++) {
     const term = b[j];
-    while (i < a.length && a[i].key < term.key) terms.push(a[i++]);
-    const coefficient = factor * term.coefficient + (i < a.length && a[i].key === term.key ? a[i++].coefficient : 0);
-    if (coefficient !== 0) terms.push({ coefficient, atoms: term.atoms, key: term.key });
+    const { key } = term;
+    while (i < a.length && a[i].key !== key && a[i].key < key) terms.push(a[i++]);
+    if (i < a.length && a[i].key === key) {
+      const coefficient = a[i++].coefficient + factor * term.coefficient;
+      if (coefficient !== 0) terms.push({ coefficient, atoms: term.atoms, key });
+    } else terms.push(factor === 1 ? term : scaled(term, factor));
   }
   while (i < a.length) terms.push(a[i++]);
   return new Scalar(terms);
+}
+
+function productOfTerms(a: Term, b: Term): Term {
+  if (a.key === constantKey) return scaled(b, a.coefficient);
+  if (b.key === constantKey) return scaled(a, b.coefficient);
+  return termOf(a.coefficient * b.coefficient, sorted(a.atoms.concat(b.atoms)));
+}
+
+const noVariables: readonly string[] = [];
+
+function withVariablesOf(names: readonly string[], { variables }: Atom | Scalar): readonly string[] {
+  if (names.length === 0) return variables;
+  let all = names;
+  for (let i = 0; i < variables.length; i++) if (!all.includes(variables[i])) all = all.concat(variables[i]);
+  return all;
 }
 
 export class Scalar {
@@ -86,36 +114,30 @@ export class Scalar {
   }
 
   get variables(): readonly string[] {
-    if (this.knownVariables) return this.knownVariables;
-    const names: string[] = [];
-    const add = (name: string): unknown => names.includes(name) || names.push(name);
-    for (let i = 0; i < this.terms.length; i++) {
-      const { atoms } = this.terms[i];
-      for (let j = 0; j < atoms.length; j++) atoms[j].variables.forEach(add);
-    }
-    this.knownVariables = names;
-    return names;
+    this.knownVariables ??= this.terms.reduce((names, { atoms }) => atoms.reduce(withVariablesOf, names), noVariables);
+    return this.knownVariables;
   }
 
   plus(other: ScalarLike): Scalar {
-    return other === 0 ? this : merged(this.terms, scalar(other).terms, 1);
+    const { terms } = scalar(other);
+    if (terms.length === 0) return this;
+    return this.terms.length === 0 ? scalar(other) : merged(this.terms, terms, 1);
   }
 
   minus(other: ScalarLike): Scalar {
-    return other === 0 ? this : merged(this.terms, scalar(other).terms, -1);
+    const { terms } = scalar(other);
+    return terms.length === 0 ? this : merged(this.terms, terms, -1);
   }
 
   times(other: ScalarLike): Scalar {
-    const factor = typeof other === 'number' ? other : other.constant;
-    if (factor === 1) return this;
-    if (factor !== undefined) return new Scalar(factor === 0 ? [] : this.terms.map((term) => scaled(term, factor)));
-    if (this.constant !== undefined) return scalar(other).times(this.constant);
-    let product = scalar(0);
-    for (const b of scalar(other).terms) {
-      const row = this.terms.map((a) => termOf(a.coefficient, a.atoms.concat(b.atoms).sort(byKey)));
-      product = merged(product.terms, row.sort(byKey), b.coefficient);
+    if (typeof other === 'number') {
+      if (other === 0 || this.terms.length === 0) return zero;
+      return other === 1 ? this : new Scalar(this.terms.map((term) => scaled(term, other)));
     }
-    return product;
+    if (other.constant !== undefined) return this.times(other.constant);
+    if (this.constant !== undefined) return other.times(this.constant);
+    const rowFor = (b: Term): Scalar => new Scalar(sorted(this.terms.map((a) => productOfTerms(a, b))));
+    return other.terms.reduce((product, term) => product.plus(rowFor(term)), zero);
   }
 
   equals(other: ScalarLike): boolean {
@@ -131,7 +153,7 @@ export class Scalar {
       if (place < 0) rest.push(term);
       else factor.push(termOf(term.coefficient, term.atoms.toSpliced(place, 1)));
     }
-    return { factor: new Scalar(factor.sort(byKey)), rest: new Scalar(rest) };
+    return { factor: new Scalar(sorted(factor)), rest: new Scalar(rest) };
   }
 
   toString(): string {
@@ -139,24 +161,29 @@ export class Scalar {
   }
 }
 
+const ofTerms = (...terms: Term[]): Scalar => new Scalar(terms);
+const zero = ofTerms();
+const one = ofTerms(termOf(1, []));
+
 export function scalar(value: ScalarLike): Scalar {
-  return typeof value === 'number'
-    ? new Scalar(value === 0 ? [] : [{ coefficient: value, atoms: [], key: constantKey }])
-    : value;
+  if (typeof value !== 'number') return value;
+  return value === 0 ? zero : value === 1 ? one : ofTerms(scaled(one.terms[0], value));
 }
 
-export const ofAtom = (atom: Atom): Scalar => new Scalar([{ coefficient: 1, atoms: [atom], key: atom.key }]);
+export const ofAtom = (atom: Atom): Scalar => ofTerms(termOf(1, [atom]));
 
 export const atomOfTerm = ({ coefficient, atoms }: Term): Atom | undefined =>
   coefficient === 1 && atoms.length === 1 ? atoms[0] : undefined;
 export const soleAtom = ({ terms }: Scalar): Atom | undefined =>
   terms.length === 1 ? atomOfTerm(terms[0]) : undefined;
 
-export function variable(key: string): Scalar {
-  const bounds: Bounds =
-    key === vectorLengthName ? [leastVectorLength, greatestVectorLength] : [0, Number.POSITIVE_INFINITY];
-  return ofAtom({ kind: 'variable', key, operands: [], variables: [key], bounds });
-}
+const within = (key: string, bounds: Bounds): Scalar =>
+  ofAtom({ kind: 'variable', key, operands: [], variables: [key], bounds });
+
+const vectorLength = within(vectorLengthName, [leastVectorLength, greatestVectorLength]);
+
+export const variable = (key: string): Scalar =>
+  key === vectorLengthName ? vectorLength : within(key, [0, Number.POSITIVE_INFINITY]);
 
 /** A value that algebra does not look into, and that is computed once for all the stages that need it. */
 export function named(key: string, value: Scalar): Scalar {
@@ -191,7 +218,7 @@ export function boundsOf({ terms }: Scalar): Bounds {
   return [least, greatest];
 }
 
-const boundsOfCall: Readonly<Record<ScalarFunction, (a: Bounds, b: Bounds, c: Bounds) => Bounds>> = {
+const boundsOfCall: Readonly<Record<ScalarFunction, (...operands: Bounds[]) => Bounds>> = {
   min: (a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1])],
   max: (a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])],
   div: (a, b) => [b[0] > 0 ? Math.floor(Math.max(a[0], 0) / b[1]) : 0, Math.floor(a[1] / Math.max(b[0], 1))],
@@ -200,10 +227,9 @@ const boundsOfCall: Readonly<Record<ScalarFunction, (a: Bounds, b: Bounds, c: Bo
 };
 
 function call(kind: ScalarFunction, ...operands: Scalar[]): Scalar {
-  const [a, b, c] = operands.map(boundsOf);
-  const bounds = boundsOfCall[kind](a, b, c);
+  const bounds = boundsOfCall[kind](...operands.map(boundsOf));
   if (bounds[0] === bounds[1]) return scalar(bounds[0]);
-  const variables = [...new Set(operands.flatMap((operand) => operand.variables))];
+  const variables = operands.reduce(withVariablesOf, noVariables);
   return ofAtom({ kind, key: `${kind}(${operands.map(({ key }) => key).join(', ')})`, operands, variables, bounds });
 }
 
@@ -231,6 +257,7 @@ export function pick(test: Scalar, ifPositive: Scalar, otherwise: Scalar): Scala
 }
 
 function isWhole({ coefficient, atoms }: Term): boolean {
+  if (Number.isInteger(coefficient)) return true;
   let least = coefficient;
   for (const { key } of atoms) if (key === vectorLengthName) least *= leastVectorLength;
   return Number.isInteger(least);

@@ -1,5 +1,5 @@
 /** From source text and options to built kernels: the start that compiling, running and verifying share. */
-import { type Build, buildKernel, link } from '../backend/index.js';
+import { type Build, type BuildOptions, buildKernel, link } from '../backend/index.js';
 import { listed } from '../dsl/diagnostics.js';
 import { checkProgram, parseDirectives } from '../dsl/index.js';
 import type { Kernel } from '../dsl/program.js';
@@ -41,8 +41,14 @@ export function onlyKernelOf(text: string, options: KernelOptions): Kernel {
 }
 
 /** With `svl`, for that vector length alone. */
-export function buildOf(kernel: Kernel, { cpu, schedule }: KernelOptions, svl?: number): Build {
+export function buildOf(
+  kernel: Kernel,
+  { cpu, schedule }: KernelOptions,
+  svl?: number,
+  { isTrusted }: Pick<BuildOptions, 'isTrusted'> = {},
+): Build {
   return buildKernel(kernel, {
+    isTrusted,
     profile: profileOf(cpu),
     svl: svl === undefined ? undefined : vectorLengthOf(svl),
     schedule: schedule === undefined ? undefined : parseDirectives({ name: '--schedule', text: schedule }),

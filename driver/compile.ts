@@ -31,7 +31,7 @@ export interface Compilation {
 
 /** Throws a `CompileError` that lists the source's mistakes. */
 export function compile(source: string, options: CompileOptions = {}): Compilation {
-  const builds = kernelsOf(source, options).map((kernel) => buildOf(kernel, options, options.svl));
+  const builds = kernelsOf(source, options).map((kernel) => buildOf(kernel, options, options.svl, { isTrusted: true }));
   const joined = (parts: readonly string[]): string => parts.map((part) => `${part.trimEnd()}\n`).join('\n');
   return {
     kernels: builds.map(({ kernel }) => kernel.name),

@@ -2,10 +2,10 @@
  * A bundle is registers whose numbers are tied to each other: by the tuples that they stand in, and by copies
  * that vanish if both ends get one number. It takes its physical registers all at once.
  */
-import type { Bank, Register } from '../machine/ir.js';
+import { type Bank, type Register, slotsOf } from '../machine/ir.js';
 import type { Flow } from './flow.js';
 import { livesOf } from './liveness.js';
-import { fitsBetween, occupy, type Segments } from './segments.js';
+import { disjointUnion, type Segments } from './segments.js';
 
 export interface Member {
   readonly register: Register;
@@ -39,6 +39,8 @@ export const allocatable: Readonly<Record<Bank, readonly number[]>> = {
 };
 
 const noParts: readonly Bundle[] = [];
+const never: Segments = [];
+const partsOf = (bundle: Bundle): readonly Bundle[] => (bundle.parts.length > 0 ? bundle.parts : [bundle]);
 
 /** With `b`'s number `shift` above `a`'s. Undefined if no number suits both, or two registers would be needed at once. */
 function merge(a: Bundle, b: Bundle, shift: number, parts: readonly Bundle[]): Bundle | undefined {
@@ -46,50 +48,56 @@ function merge(a: Bundle, b: Bundle, shift: number, parts: readonly Bundle[]): B
   const allowed = shift < 32 ? a.allowed & (b.allowed >>> shift) : 0;
   if (allowed === 0) return undefined;
   const segments = a.segments.slice();
-  while (segments.length < b.segments.length + shift) segments.push([]);
+  while (segments.length < b.segments.length + shift) segments.push(never);
   for (let offset = 0; offset < b.segments.length; offset++) {
-    if (!fitsBetween(segments[offset + shift], b.segments[offset])) return undefined;
-    segments[offset + shift] = occupy(segments[offset + shift].slice(), b.segments[offset]);
+    const union = disjointUnion(segments[offset + shift], b.segments[offset]);
+    if (!union) return undefined;
+    segments[offset + shift] = union;
   }
-  const members = a.members.concat(b.members.map(({ register, offset }) => ({ register, offset: offset + shift })));
+  const shifted =
+    shift === 0 ? b.members : b.members.map(({ register, offset }) => ({ register, offset: offset + shift }));
+  const members = a.members.concat(shifted);
   return { members, segments, allowed, weight: a.weight + b.weight, parts };
 }
 
 export interface Copy {
   readonly to: Register;
   readonly from: Register;
-  readonly depth: number;
+  readonly weight: number;
 }
 
-export function copiesOf({ items, blocks }: Flow, bank: Bank): Copy[] {
-  const copies: Copy[] = [];
-  items.forEach((item, i) => {
-    if (item.kind !== 'copy' || item.slots[0].registers[0].bank !== bank) return;
-    copies.push({ to: item.slots[0].registers[0], from: item.slots[1].registers[0], depth: blocks[i].depth });
-  });
-  return copies;
+export function copiesOf({ items, blocks, copies }: Flow, bank: Bank): Copy[] {
+  return copies
+    .filter((index) => slotsOf(items[index])[0].bank === bank)
+    .map((index) => {
+      const slots = slotsOf(items[index]);
+      return { to: slots[0].registers[0], from: slots[1].registers[0], weight: blocks[index].weight };
+    });
 }
 
 export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bundle[] {
   const anyInBank = allocatable[bank].reduce((mask, number) => mask | (1 << number), 0);
-  const places = new Map<Register, { bundle: Bundle; offset: number }>();
+  const bundles = flow.registers.table<Bundle>() as Bundle[];
+  const offsets = flow.registers.table<number>().fill(0) as number[];
   const { lives, tuples } = livesOf(flow, bank);
-  lives.forEach(({ register, segments, allowed, weight }) => {
-    const members = [{ register, offset: 0 }];
-    const bundle = { members, segments: [segments], allowed: allowed & anyInBank, weight, parts: noParts };
-    places.set(register, { bundle, offset: 0 });
-  });
+  for (const { register, segments: own, allowed, weight } of lives) {
+    const member = { register, offset: 0 };
+    const members = [member];
+    const segments = [own];
+    bundles[register.id] = { members, segments, allowed: allowed & anyInBank, weight, parts: noParts };
+  }
 
   /** Makes `second`'s number `distance` above `first`'s, if that can be. */
   function tie(first: Register, second: Register, distance: number, isOptional: boolean): boolean {
-    const a = places.get(first);
-    const b = places.get(second);
-    if (!a || !b) return false;
-    const shift = a.offset + distance - b.offset;
-    if (a.bundle === b.bundle) return shift === 0;
-    const partsOf = (bundle: Bundle): readonly Bundle[] => (bundle.parts.length > 0 ? bundle.parts : [bundle]);
-    const bundle = merge(a.bundle, b.bundle, shift, isOptional ? partsOf(a.bundle).concat(partsOf(b.bundle)) : noParts);
-    if (bundle) for (const { register, offset } of bundle.members) places.set(register, { bundle, offset });
+    const a = bundles[first.id];
+    const b = bundles[second.id];
+    const shift = offsets[first.id] + distance - offsets[second.id];
+    if (a === b) return shift === 0;
+    const bundle = merge(a, b, shift, isOptional ? partsOf(a).concat(partsOf(b)) : noParts);
+    bundle?.members.forEach(({ register: { id }, offset }) => {
+      bundles[id] = bundle;
+      offsets[id] = offset;
+    });
     return bundle !== undefined;
   }
 
@@ -99,10 +107,8 @@ export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bu
         throw new Error('a register stands in two tuples that do not agree');
     }
   }
-  for (const { to, from } of copies.toSorted((a, b) => b.depth - a.depth)) {
+  for (const { to, from } of copies.toSorted((a, b) => b.weight - a.weight)) {
     if (!to.isFleeting && !from.isFleeting) tie(to, from, 0, true);
   }
-  const bundles = new Set<Bundle>();
-  places.forEach(({ bundle }) => void bundles.add(bundle));
-  return [...bundles];
+  return [...new Set(lives.map(({ register }) => bundles[register.id]))];
 }

@@ -1,19 +1,22 @@
 /** The shape of a function's control flow. Item `i` reads at position `2i` and writes at `2i + 1`. */
-import type { Item } from '../machine/ir.js';
+import type { Item, RegisterSource } from '../machine/ir.js';
 
 export interface Block {
   /** Positions, the end exclusive. */
   readonly start: number;
   end: number;
   readonly predecessors: Block[];
-  /** How many loops it lies in. */
-  depth: number;
+  /** How often it runs, at a guess from the loops that it lies in. */
+  weight: number;
   /** How many jumps pass over its start, and the first item under the one that begins last. Together they tell which. */
   jumpsOver: number;
   latestJump: number;
   /** In order, the blocks that the same jumps pass over. Code between two of them has one way in and one way out. */
   peers: Block[];
 }
+
+/** A guess at a loop's turns. */
+const loopWeight = 4;
 
 /** The first of a block's peers that starts after a position, which lies before the block itself. */
 export function firstPeerAfter({ peers }: Block, position: number): Block {
@@ -32,28 +35,48 @@ export class Flow {
   readonly blocks: Block[] = [];
   /** From a loop's label to its jump back, as indices of items. */
   readonly loops: { readonly first: number; readonly last: number }[] = [];
+  /** As indices of items. */
+  readonly copies: number[] = [];
 
-  constructor(readonly items: readonly Item[]) {
+  constructor(
+    readonly items: readonly Item[],
+    readonly registers: RegisterSource,
+  ) {
+    const { blocks } = this;
     const order: Block[] = [];
     const labels = new Map<string, number>();
     const jumps: { readonly from: number; readonly label: string }[] = [];
-    let block: Block | undefined;
-    let fallsThrough = false;
+    let first = 0;
+    let isFallenInto = false;
+    const endBlock = (end: number, fallsThrough: boolean): void => {
+      if (end === first) return;
+      const predecessors = isFallenInto ? [blocks[first - 1]] : [];
+      const block = {
+        start: 2 * first,
+        end: 2 * end,
+        predecessors,
+        weight: 1,
+        jumpsOver: 0,
+        latestJump: 0,
+        peers: order,
+      };
+      order.push(block);
+      blocks.length = end;
+      blocks.fill(block, first);
+      first = end;
+      isFallenInto = fallsThrough;
+    };
     items.forEach((item, i) => {
-      if (!block || item.kind === 'label') {
-        const predecessors = fallsThrough ? [this.blocks[i - 1]] : [];
-        block = { start: 2 * i, end: 0, predecessors, depth: 0, jumpsOver: 0, latestJump: 0, peers: order };
-        order.push(block);
-      }
-      this.blocks.push(block);
-      block.end = 2 * i + 2;
-      if (item.kind === 'label') labels.set(item.name, i);
-      const jump = item.kind === 'instruction' ? item.jump : undefined;
-      fallsThrough = jump?.isConditional ?? true;
-      if (!jump) return;
-      jumps.push({ from: i, label: jump.label });
-      block = undefined;
+      if (item.kind === 'instruction') {
+        if (!item.jump) return;
+        jumps.push({ from: i, label: item.jump.label });
+        endBlock(i + 1, item.jump.isConditional);
+      } else if (item.kind === 'label') {
+        labels.set(item.name, i);
+        endBlock(i, true);
+      } else if (item.kind === 'copy') this.copies.push(i);
     });
+    endBlock(items.length, false);
     for (const { from, label } of jumps) this.connect(from, labels.get(label) as number);
     const groups = new Map<number, Block[]>();
     for (const each of order) {
@@ -70,10 +93,11 @@ export class Flow {
     if (isBackward) this.loops.push({ first: to, last: from });
     const first = isBackward ? to : from + 1;
     const end = isBackward ? from + 1 : to;
-    for (let i = first; i < end; i = blocks[i].end / 2) {
-      blocks[i].jumpsOver++;
-      blocks[i].latestJump = Math.max(blocks[i].latestJump, first);
-      if (isBackward) blocks[i].depth++;
+    for (let i = first; i < end; i = blocks[i].end >> 1) {
+      const block = blocks[i];
+      block.jumpsOver++;
+      if (first > block.latestJump) block.latestJump = first;
+      if (isBackward) block.weight *= loopWeight;
     }
   }
 }

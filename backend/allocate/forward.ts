@@ -1,19 +1,22 @@
 /** Drops a reload when its register still holds the value, from a spill or reload earlier on the same straight path. */
-import { type Item, type Register, slotsOf } from '../machine/ir.js';
+import { type ByRegister, type Item, type Register, slotsOf } from '../machine/ir.js';
 
-export function dropRepeatedReloads(items: readonly Item[], numbers: ReadonlyMap<Register, number>): Item[] {
-  const held = new Map<string, Register>();
-  const nameOf = (register: Register): string => register.bank + numbers.get(register);
+const firstOfBank = { x: 0, z: 32, p: 64 };
+
+export function dropRepeatedReloads(items: readonly Item[], numbers: Readonly<ByRegister<number>>): Item[] {
+  const held = new Map<number, Register>();
+  const placeOf = ({ bank, id }: Register): number => firstOfBank[bank] + (numbers[id] as number);
+  const forget = (register: Register): boolean => held.delete(placeOf(register));
   return items.filter((item) => {
     if (item.kind === 'label') held.clear();
     else if (item.kind === 'spill' || item.kind === 'reload') {
-      const name = nameOf(item.slots[0].registers[0]);
-      if (item.kind === 'reload' && held.get(name) === item.home) return false;
+      const place = placeOf(item.slots[0].registers[0]);
+      if (item.kind === 'reload' && held.get(place) === item.home) return false;
       if (item.kind === 'spill') for (const [other, home] of held) if (home === item.home) held.delete(other);
-      held.set(name, item.home);
+      held.set(place, item.home);
     } else if (held.size > 0) {
-      for (const { writes, registers } of slotsOf(item))
-        if (writes) for (const own of registers) held.delete(nameOf(own));
+      const slots = slotsOf(item);
+      for (let i = 0; i < slots.length; i++) if (slots[i].writes) slots[i].registers.forEach(forget);
     }
     return true;
   });

@@ -5,7 +5,9 @@
  */
 import {
   type Bank,
+  type ByRegister,
   type Item,
+  noSlots,
   type Register,
   type RegisterSource,
   reading,
@@ -21,7 +23,9 @@ import { spillEverywhere } from './spill.js';
 
 export interface Allocation {
   readonly items: readonly Item[];
-  readonly numbers: ReadonlyMap<Register, number>;
+  readonly numbers: Readonly<ByRegister<number>>;
+  /** A bit for each general register that is in use. */
+  readonly generals: number;
   /** For each spilled register, its slot among those of its bank. */
   readonly homes: ReadonlyMap<Register, number>;
 }
@@ -45,14 +49,21 @@ function ranked(bundle: Bundle, bank: Bank): { bundle: Bundle; tier: number; den
   };
 }
 
-/** Fills in `numbers`, and gives the registers that got none. */
-function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): Set<Register> {
+interface Assignment {
+  /** The registers that got no number. */
+  readonly spilled: ReadonlySet<Register>;
+  /** A bit for each number that was given. */
+  readonly used: number;
+}
+
+/** Fills in `numbers`. */
+function assignNumbers(flow: Flow, bank: Bank, numbers: ByRegister<number>): Assignment {
   const taken = Array.from({ length: 32 }, (): number[] => []);
   const copies = copiesOf(flow, bank);
-  const partners = new Map<Register, Register[]>();
+  const partners = flow.registers.table<Register[]>();
   for (const { to, from } of copies) {
-    if (!partners.get(to)?.push(from)) partners.set(to, [from]);
-    if (!partners.get(from)?.push(to)) partners.set(from, [to]);
+    if (!partners[to.id]?.push(from)) partners[to.id] = [from];
+    if (!partners[from.id]?.push(to)) partners[from.id] = [to];
   }
   // Tuples start in the upper half, since some single operands can only be in the lower.
   const [forSingles, forTuples] = [allocatable[bank], allocatable[bank].toReversed().map((number) => number ^ 16)];
@@ -65,16 +76,23 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
     return true;
   }
 
-  function freeBase(bundle: Bundle): number | undefined {
-    // A copy that could not be merged away still vanishes if both ends happen to agree.
-    for (let i = 0; i < bundle.members.length; i++) {
-      const { register, offset } = bundle.members[i];
-      const baseBeside = (partner: Register): number => (numbers.get(partner) ?? -1) - offset;
-      const partner = partners.get(register)?.find((each) => isFree(bundle, baseBeside(each)));
-      if (partner) return baseBeside(partner);
+  /** A copy that could not be merged away still vanishes if both ends happen to agree. */
+  function baseBesidePartner(bundle: Bundle): number | undefined {
+    const { members } = bundle;
+    for (let i = 0; i < members.length; i++) {
+      const { register, offset } = members[i];
+      const own = partners[register.id];
+      for (let j = 0; own && j < own.length; j++) {
+        const base = (numbers[own[j].id] ?? -1) - offset;
+        if (isFree(bundle, base)) return base;
+      }
     }
-    return (bundle.segments.length > 1 ? forTuples : forSingles).find((base) => isFree(bundle, base));
+    return undefined;
   }
+
+  const freeBase = (bundle: Bundle): number | undefined =>
+    baseBesidePartner(bundle) ??
+    (bundle.segments.length > 1 ? forTuples : forSingles).find((base) => isFree(bundle, base));
 
   function placeAll(bundles: readonly Bundle[]): void {
     const queue = bundles
@@ -85,7 +103,9 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
       if (base !== undefined) {
         for (let offset = 0; offset < bundle.segments.length; offset++)
           occupy(taken[base + offset], bundle.segments[offset]);
-        for (const { register, offset } of bundle.members) numbers.set(register, base + offset);
+        bundle.members.forEach(({ register, offset }) => {
+          numbers[register.id] = base + offset;
+        });
       } else if (bundle.parts.length > 0) placeAll(bundle.parts);
       else if (isFleeting(bundle)) throw new Error('an instruction needs more registers than there are');
       else for (const { register } of bundle.members) spilled.add(register);
@@ -93,12 +113,12 @@ function assignNumbers(flow: Flow, bank: Bank, numbers: Map<Register, number>): 
   }
 
   placeAll(formBundles(flow, bank, copies));
-  return spilled;
+  return { spilled, used: taken.reduce((mask, { length }, number) => mask | (length > 0 ? 1 << number : 0), 0) };
 }
 
 /** The use that an item makes of a spilled register's place on the stack. */
-const homeSlotsOf = (item: Item): Slot[] =>
-  item.kind === 'spill' ? [writing(item.home)] : item.kind === 'reload' ? [reading(item.home)] : [];
+const homeSlotsOf = (item: Item): readonly Slot[] =>
+  item.kind === 'spill' ? [writing(item.home)] : item.kind === 'reload' ? [reading(item.home)] : noSlots;
 
 /** Spilled registers that are never live together share a slot. */
 function assignHomes(flow: Flow, bank: Bank, homes: Map<Register, number>): void {
@@ -112,20 +132,26 @@ function assignHomes(flow: Flow, bank: Bank, homes: Map<Register, number>): void
 }
 
 export function allocateRegisters(selected: readonly Item[], source: RegisterSource): Allocation {
-  const [numbers, homes] = [new Map<Register, number>(), new Map<Register, number>()];
-  let flow = new Flow(selected);
-  for (const bank of ['z', 'p', 'x'] as const) {
+  const homes = new Map<Register, number>();
+  let flow = new Flow(selected, source);
+  let numbers = source.table<number>();
+
+  /** Gives a bit for each number that the bank uses. */
+  function settle(bank: Bank): number {
     for (let hasSpilled = false; ; hasSpilled = true) {
-      const own = new Map<Register, number>();
-      const spilled = assignNumbers(flow, bank, own);
-      if (spilled.size > 0) {
-        flow = new Flow(spillEverywhere(flow, spilled, source));
-        continue;
+      const trial = source.table(numbers);
+      const { spilled, used } = assignNumbers(flow, bank, trial);
+      if (spilled.size === 0) {
+        numbers = trial;
+        if (hasSpilled) assignHomes(flow, bank, homes);
+        return used;
       }
-      own.forEach((number, register) => void numbers.set(register, number));
-      if (hasSpilled) assignHomes(flow, bank, homes);
-      break;
+      flow = new Flow(spillEverywhere(flow, spilled), source);
     }
   }
-  return { items: dropRepeatedReloads(flow.items, numbers), numbers, homes };
+
+  settle('z');
+  settle('p');
+  const generals = settle('x');
+  return { items: homes.size > 0 ? dropRepeatedReloads(flow.items, numbers) : flow.items, numbers, generals, homes };
 }

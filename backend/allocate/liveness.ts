@@ -16,9 +16,6 @@ export interface Life {
   entered: Block[] | undefined;
 }
 
-/** A guess at a loop's turns. */
-const loopWeight = 4;
-
 /** -1 if there is none. */
 function lastWriteBefore({ writes }: Life, position: number): number {
   let place = writes.length - 1;
@@ -52,53 +49,62 @@ export interface Lives {
   readonly tuples: readonly Slot[];
 }
 
+function startLife(register: Register, block: Block, position: number, allowed: number): Life {
+  const isWrite = (position & 1) === 1;
+  const segments = [isWrite ? position : block.start, position + 1];
+  const writes = isWrite ? [position] : [];
+  const entered = isWrite ? undefined : [block];
+  return { register, segments, allowed, weight: block.weight, writes, entered };
+}
+
+function extendLife(life: Life, block: Block, position: number, allowed: number): void {
+  const { segments } = life;
+  const isWrite = (position & 1) === 1;
+  const start = isWrite ? position : block.start;
+  const last = segments.length - 1;
+  const end = segments[last];
+  life.allowed &= allowed;
+  life.weight += block.weight;
+  if (isWrite) life.writes.push(position);
+  else if (end <= start && !life.entered?.push(block)) life.entered = [block];
+  if (end >= start) segments[last] = position + 1;
+  else segments.push(start, position + 1);
+}
+
 /** `slotsIn` gives the slots that count. */
 export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonly Slot[] = slotsOf): Lives {
+  const { items, blocks } = flow;
   const tuples: Slot[] = [];
   const lives: Life[] = [];
-  const byRegister = new Map<Register, Life>();
+  const byRegister = flow.registers.table<Life>();
 
   function note(register: Register, position: number, allowed: number): void {
-    const block = flow.blocks[position >> 1];
-    const isWrite = position % 2 === 1;
-    const start = isWrite ? position : block.start;
-    let life = byRegister.get(register);
-    if (!life) {
-      const writes = isWrite ? [position] : [];
-      const entered = isWrite ? undefined : [block];
-      life = { register, segments: [start, position + 1], allowed, weight: loopWeight ** block.depth, writes, entered };
-      lives.push(life);
-      byRegister.set(register, life);
-      return;
+    const life = byRegister[register.id];
+    if (life) extendLife(life, blocks[position >> 1], position, allowed);
+    else {
+      const started = startLife(register, blocks[position >> 1], position, allowed);
+      byRegister[register.id] = started;
+      lives.push(started);
     }
-    const { segments } = life;
-    const end = segments[segments.length - 1];
-    life.allowed &= allowed;
-    life.weight += loopWeight ** block.depth;
-    if (isWrite) life.writes.push(position);
-    else if (end <= start && !life.entered?.push(block)) life.entered = [block];
-    if (end >= start) segments[segments.length - 1] = position + 1;
-    else segments.push(start, position + 1);
   }
 
   function noteSlot({ registers, allowed }: Slot, position: number): void {
-    for (let i = 0; i < registers.length; i++) note(registers[i], position, i === 0 ? allowed : anyRegister);
+    note(registers[0], position, allowed);
+    for (let i = 1; i < registers.length; i++) note(registers[i], position, anyRegister);
   }
 
-  flow.items.forEach((item, i) => {
+  items.forEach((item, i) => {
     const slots = slotsIn(item);
-    let writes = false;
-    for (let place = 0; place < slots.length; place++) {
+    // A bit for each slot that writes, as those count after all that read.
+    let writers = 0;
+    for (let place = 0, { length } = slots; place < length; place++) {
       const slot = slots[place];
-      if (slot.registers[0].bank !== bank) continue;
+      if (slot.bank !== bank) continue;
       if (slot.registers.length > 1) tuples.push(slot);
       if (slot.reads) noteSlot(slot, 2 * i);
-      writes ||= slot.writes;
+      if (slot.writes) writers |= 1 << place;
     }
-    for (let place = 0; writes && place < slots.length; place++) {
-      const slot = slots[place];
-      if (slot.writes && slot.registers[0].bank === bank) noteSlot(slot, 2 * i + 1);
-    }
+    for (let place = 0; writers !== 0; place++, writers >>= 1) if (writers & 1) noteSlot(slots[place], 2 * i + 1);
   });
   for (const life of lives) if (life.entered) extendAcrossBlocks(life, life.entered);
   return { lives, tuples };

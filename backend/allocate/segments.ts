@@ -23,6 +23,13 @@ export function fitsBetween(taken: Segments, wanted: Segments): boolean {
   return true;
 }
 
+/** Undefined if the two overlap. */
+export function disjointUnion(a: Segments, b: Segments): Segments | undefined {
+  if (a.length === 0 || b.length === 0) return a.length === 0 ? b : a;
+  if (a.length < b.length) return disjointUnion(b, a);
+  return fitsBetween(a, b) ? occupy(a.slice(), b) : undefined;
+}
+
 /** Adds a run, joining it to those that it touches. */
 export function include(segments: number[], start: number, end: number): void {
   const first = firstEndingAfter(segments, start - 1);

@@ -4,7 +4,6 @@ import {
   type Instruction,
   type Item,
   type Register,
-  type RegisterSource,
   reading,
   type Slot,
   slotsOf,
@@ -12,7 +11,8 @@ import {
 } from '../machine/ir.js';
 import type { Flow } from './flow.js';
 
-const spill = (home: Register, from: Register): Item => ({ kind: 'spill', home, slots: [reading(from)] });
+const transfer = (kind: 'spill' | 'reload', home: Register, ...slots: Slot[]): Item => ({ kind, home, slots });
+const spill = (home: Register, from: Register): Item => transfer('spill', home, reading(from));
 
 /** What reads nothing and gives the same value each time is cheaper to run again than to store and load. */
 const repeatable = /^(mov|fmov|rdsvl|cnt[hwd]|ptrue) (?!.*<(rn|rm|zn|zm|vn)\b)/;
@@ -37,9 +37,9 @@ function findRepeatable(users: Iterable<Item>, spilled: ReadonlySet<Register>): 
 
 function renamed(item: Item, standIns: ReadonlyMap<Register, Register>): Item {
   const slots = slotsOf(item).map((slot) => {
-    const { registers, stride, reads, writes, allowed, field } = slot;
+    const { bank, registers, stride, reads, writes, allowed, field } = slot;
     if (!standIns.has(registers[0])) return slot;
-    return { registers: registers.map((own) => standIns.get(own) ?? own), stride, reads, writes, allowed, field };
+    return { bank, registers: registers.map((own) => standIns.get(own) ?? own), stride, reads, writes, allowed, field };
   });
   if (item.kind !== 'instruction') return { ...item, slots } as Item;
   return { kind: item.kind, spelling: item.spelling, operands: item.operands, slots, jump: item.jump };
@@ -49,12 +49,7 @@ function renamed(item: Item, standIns: ReadonlyMap<Register, Register>): Item {
 type Changes = Map<number, readonly Item[]>;
 
 /** An innermost loop that only reads a spilled general register gets a copy of its own, loaded once before it. */
-function splitAtLoops(
-  { items, loops }: Flow,
-  users: Changes,
-  spilled: ReadonlySet<Register>,
-  source: RegisterSource,
-): void {
+function splitAtLoops({ items, loops, registers: source }: Flow, users: Changes, spilled: ReadonlySet<Register>): void {
   for (const [i, { first, last }] of loops.entries()) {
     if (i > 0 && loops[i - 1].first > first) continue;
     const inside: number[] = [];
@@ -71,19 +66,20 @@ function splitAtLoops(
   }
 }
 
-/** The registers of a tuple are spilled together or not at all. */
-export function spillEverywhere(flow: Flow, spilled: ReadonlySet<Register>, source: RegisterSource): Item[] {
-  const isSpilled = ({ registers }: Slot): boolean => spilled.has(registers[0]);
+/** The registers are of one bank, and those of a tuple are spilled together or not at all. */
+export function spillEverywhere(flow: Flow, spilled: ReadonlySet<Register>): Item[] {
+  const [{ bank }] = spilled;
+  const isSpilled = (slot: Slot): boolean => slot.bank === bank && spilled.has(slot.registers[0]);
   const users: Changes = new Map();
   flow.items.forEach((item, index) => {
     if (slotsOf(item).some(isSpilled)) users.set(index, [item]);
   });
   const repeated = findRepeatable([...users.values()].flat(), spilled);
-  splitAtLoops(flow, users, spilled, source);
+  splitAtLoops(flow, users, spilled);
 
   const reload = (home: Register, to: Register): Item => {
     const definition = repeated.get(home);
-    return definition ? renamed(definition, new Map().set(home, to)) : { kind: 'reload', home, slots: [writing(to)] };
+    return definition ? renamed(definition, new Map().set(home, to)) : transfer('reload', home, writing(to));
   };
 
   function rewrite(item: Item): Item[] {
@@ -99,7 +95,7 @@ export function spillEverywhere(flow: Flow, spilled: ReadonlySet<Register>, sour
     const written: Register[] = [];
     for (const { registers, reads, writes } of slots) {
       for (const home of registers) {
-        if (!standIns.has(home)) standIns.set(home, source.create(home.bank, 'fleeting'));
+        if (!standIns.has(home)) standIns.set(home, flow.registers.create(home.bank, 'fleeting'));
         if (reads && !read.includes(home)) read.push(home);
         if (writes && !written.includes(home)) written.push(home);
       }

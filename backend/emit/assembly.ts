@@ -2,9 +2,9 @@
 import type { Instruction as Encoded } from '../../isa/form.js';
 import { hexWord, printInstruction } from '../../isa/print.js';
 import { spaceOf } from '../../isa/row.js';
-import { printOperand } from '../../isa/syntax.js';
+import { type OperandPrinter, printOperand } from '../../isa/syntax.js';
 import type { Build } from '../build.js';
-import { encode } from '../machine/instruction.js';
+import { encode, fieldsOf } from '../machine/instruction.js';
 import type { Instruction, Line } from '../machine/ir.js';
 import { commentLines, describeBuild, extensionOf, indented } from './comments.js';
 import { type PlacedFunction, placeFunctions } from './layout.js';
@@ -26,22 +26,26 @@ const mnemonicWidth = 7;
 const isOld = ({ word }: Encoded, text: string): boolean =>
   ['general', 'memory'].includes(spaceOf(word)) ? !/^smst|tpidr2|svcr/i.test(text) : /^fmov( [wxsd]\d+,?)+$/.test(text);
 
-function printCode(encoded: Encoded, { inst }: AssemblyOptions, jump?: Instruction['jump']): string {
-  const text = printInstruction(encoded, (operand, value) =>
-    operand.field === jump?.field ? jump.label : printOperand(operand, value),
-  );
+/** `target` is what to call the label of a jump. */
+function printCode(line: Instruction, { inst }: AssemblyOptions, target?: string, distance?: number): string {
+  const { spelling, jump } = line;
+  const printer: OperandPrinter | undefined =
+    jump && ((operand, value) => (operand.field === jump.field ? (target as string) : printOperand(operand, value)));
+  // Printing needs no word, and encoding would take as long again.
+  const text = printInstruction({ form: spelling.form, fields: fieldsOf(line, distance) } as Encoded, printer);
   // Old assemblers refuse the landing pad's own name.
   if (text.startsWith('bti')) return `${indent}${'hint'.padEnd(mnemonicWidth)} #34 // ${text}`;
-  if (inst && !isOld(encoded, text))
+  const encoded = inst ? encode(line, distance) : undefined;
+  if (encoded && !isOld(encoded, text))
     return `${indent}${'.inst'.padEnd(mnemonicWidth)} 0x${hexWord(encoded.word)} // ${text}`;
-  return indent + text.replace(/^\S+(?= )/, (mnemonic) => mnemonic.padEnd(mnemonicWidth));
+  const gap = text.indexOf(' ');
+  return indent + (gap < 0 ? text : text.slice(0, gap).padEnd(mnemonicWidth) + text.slice(gap));
 }
 
 /** Labels take their function's name, and lose what assemblers would not take. */
 function labelsOf({ signature, lines }: PlacedFunction): Map<string, string> {
   const [labels, taken] = [new Map<string, string>(), new Set<string>()];
-  for (const line of lines) {
-    if (line.kind !== 'label') continue;
+  for (const line of lines.filter((each) => each.kind === 'label')) {
     let name = line.name.replace(/^\W+/, '').replace(/\W/g, '_');
     while (taken.has(name)) name += '_';
     taken.add(name);
@@ -50,19 +54,18 @@ function labelsOf({ signature, lines }: PlacedFunction): Map<string, string> {
   return labels;
 }
 
-function printFunction(placed: PlacedFunction, options: AssemblyOptions): string[] {
-  const { signature, lines, code } = placed;
+function printFunction(placed: PlacedFunction, options: AssemblyOptions): string {
+  const { signature, lines, distances } = placed;
   const { symbol } = signature;
   const [labels, rules] = [labelsOf(placed), frameRulesOf(lines)];
   const unix = (directive: string): string => `${aside}on_unix ${directive}`;
   // To Windows a function without a frame is a leaf, which needs no entry.
   const windows = (directive?: string): string[] =>
     directive && rules.size > 0 ? [`${aside}on_windows ${directive}`] : [];
-  let next = 0;
-  const printLine = (line: Line): string[] => {
+  const printLine = (line: Line): string | string[] => {
     switch (line.kind) {
       case 'label':
-        return [`${labels.get(line.name)}:`];
+        return `${labels.get(line.name)}:`;
       case 'comment':
         return commentLines(line.text).map((comment) => indent + comment);
       case 'unwind':
@@ -71,12 +74,12 @@ function printFunction(placed: PlacedFunction, options: AssemblyOptions): string
           ...windows(windowsDirectiveOf(line)),
         ];
       case 'instruction': {
-        const jump = line.jump && { ...line.jump, label: labels.get(line.jump.label) as string };
-        const text = printCode(code[next++], options, jump);
-        if (!line.onApple) return [text];
+        if (line.jump) return printCode(line, options, labels.get(line.jump.label), distances.get(line));
+        const text = printCode(line, options);
+        if (!line.onApple) return text;
         return [
           `${ifApple} // Apple packs stack arguments.`,
-          printCode(encode(line.onApple), options),
+          printCode(line.onApple, options),
           '.else',
           text,
           '.endif',
@@ -91,11 +94,11 @@ function printFunction(placed: PlacedFunction, options: AssemblyOptions): string
     `${symbol}:`,
     unix('.cfi_startproc'),
     ...windows(`.seh_proc ${symbol}`),
-    ...lines.flatMap(printLine),
+    lines.flatMap(printLine).join('\n'),
     unix('.cfi_endproc'),
     ...windows('.seh_endproc'),
     `${aside}on_elf .size ${symbol}, . - ${symbol}`,
-  ];
+  ].join('\n');
 }
 
 export function writeAssembly(build: Build, options: AssemblyOptions = {}): string {
@@ -108,7 +111,7 @@ export function writeAssembly(build: Build, options: AssemblyOptions = {}): stri
     ...(options.inst ? [] : [`.arch armv9-a+${build.features.map(extensionOf).join('+')}`]),
     '.text',
     '.p2align 2',
-    ...placeFunctions(build).flatMap((placed) => printFunction(placed, options)),
+    ...placeFunctions(build).map((placed) => printFunction(placed, options)),
     '',
     closing,
     '',

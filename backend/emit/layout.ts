@@ -6,6 +6,11 @@ import type { FinishedFunction, Instruction, Line } from '../machine/ir.js';
 import { immediate, label, x } from '../machine/operands.js';
 
 export interface PlacedFunction extends FinishedFunction {
+  /** From each jump to its label, in bytes. */
+  readonly distances: ReadonlyMap<Instruction, number>;
+}
+
+export interface EncodedFunction extends FinishedFunction {
   /** One for each instruction among the lines, with jumps resolved. */
   readonly code: readonly Encoded[];
 }
@@ -24,28 +29,27 @@ function guardLength(lines: readonly Line[], svl: number): Line[] {
   );
 }
 
-/** Each instruction, with the distance in bytes to its label. */
-function distancesIn(lines: readonly Line[]): [Instruction, number][] {
-  const instructions: Instruction[] = [];
+function distancesIn(lines: readonly Line[]): Map<Instruction, number> {
   const labels = new Map<string, number>();
-  for (const line of lines) {
-    if (line.kind === 'label') labels.set(line.name, instructions.length);
-    if (line.kind === 'instruction') instructions.push(line);
-  }
-  return instructions.map((line, i) => [line, 4 * ((labels.get(line.jump?.label ?? '') ?? i) - i)]);
+  const jumps: { line: Instruction; label: string; from: number }[] = [];
+  let offset = 0;
+  lines.forEach((line) => {
+    if (line.kind === 'label') labels.set(line.name, offset);
+    if (line.kind !== 'instruction') return;
+    if (line.jump) jumps.push({ line, label: line.jump.label, from: offset });
+    offset += 4;
+  });
+  return new Map(jumps.map(({ line, label, from }) => [line, (labels.get(label) as number) - from]));
 }
 
 const isOutOfReach = ([{ spelling, jump }, distance]: [Instruction, number]): boolean =>
   jump?.isConditional === true && spelling.form.fields.get(jump.field)?.encode(distance) === undefined;
 
 /** Sends each conditional branch that cannot reach its label through a plain branch, which can. */
-function extendBranches(lines: readonly Line[]): readonly Line[] {
-  const far = new Set<Line>(
-    distancesIn(lines)
-      .filter(isOutOfReach)
-      .map(([line]) => line),
-  );
-  if (far.size === 0) return lines;
+function place({ signature, lines }: FinishedFunction): PlacedFunction {
+  const distances = distancesIn(lines);
+  const far = new Set<Line>([...distances].filter(isOutOfReach).map(([line]) => line));
+  if (far.size === 0) return { signature, lines, distances };
   const extended = lines.flatMap((line, i): Line[] => {
     if (line.kind !== 'instruction' || !line.jump || !far.has(line)) return [line];
     const [taken, passed] = ['far', 'near'].map((way) => `${way}.${lines.length}.${i}`);
@@ -57,13 +61,19 @@ function extendBranches(lines: readonly Line[]): readonly Line[] {
       { kind: 'label', name: passed },
     ];
   });
-  return extendBranches(extended);
+  return place({ signature, lines: extended });
 }
 
 export function placeFunctions({ functions, svl }: Build): PlacedFunction[] {
-  return functions.map(({ signature, lines: finished }) => {
+  return functions.map(({ signature, lines }) => {
     const touchesData = signature.role === 'pack' || signature.role === 'call';
-    const lines = extendBranches(svl !== undefined && touchesData ? guardLength(finished, svl) : finished);
-    return { signature, lines, code: distancesIn(lines).map(([line, distance]) => encode(line, distance)) };
+    return place({ signature, lines: svl !== undefined && touchesData ? guardLength(lines, svl) : lines });
+  });
+}
+
+export function encodeFunctions(build: Build): EncodedFunction[] {
+  return placeFunctions(build).map(({ signature, lines, distances }) => {
+    const instructions = lines.filter((line) => line.kind === 'instruction');
+    return { signature, lines, code: instructions.map((line) => encode(line, distances.get(line))) };
   });
 }

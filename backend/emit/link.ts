@@ -2,7 +2,7 @@
 import type { FunctionRole } from '../../compiler/interface.js';
 import type { Build } from '../build.js';
 import { Bytes } from './bytes.js';
-import { type PlacedFunction, placeFunctions } from './layout.js';
+import { type EncodedFunction, encodeFunctions } from './layout.js';
 
 export interface Image {
   readonly code: Uint8Array;
@@ -11,7 +11,7 @@ export interface Image {
 }
 
 /** Functions one after another, and where each starts. */
-export function joinFunctions(functions: readonly PlacedFunction[]): { text: Bytes; starts: number[] } {
+export function joinFunctions(functions: readonly EncodedFunction[]): { text: Bytes; starts: number[] } {
   const text = new Bytes();
   const starts = functions.map(({ code }) => {
     const start = text.length;
@@ -22,7 +22,7 @@ export function joinFunctions(functions: readonly PlacedFunction[]): { text: Byt
 }
 
 export function link(build: Build): Image {
-  const functions = placeFunctions(build);
+  const functions = encodeFunctions(build);
   const { text, starts } = joinFunctions(functions);
   return {
     code: text.toArray(),

@@ -1,7 +1,7 @@
 /** A relocatable ELF object with what an assembler would make of the `.S` file: code, symbols, unwinding and notes. */
 import type { Build } from '../build.js';
 import { Bytes } from './bytes.js';
-import { type PlacedFunction, placeFunctions } from './layout.js';
+import { type EncodedFunction, encodeFunctions } from './layout.js';
 import { joinFunctions } from './link.js';
 import { checkExportedName } from './names.js';
 import { propertyNote } from './platforms.js';
@@ -38,7 +38,7 @@ const relativeWord = 261;
 /** The null symbol, the text section's own, and the `$x` that marks its contents as code. */
 const [textSymbol, localSymbols] = [1, 3];
 
-function frameProgram({ lines }: PlacedFunction): Bytes {
+function frameProgram({ lines }: EncodedFunction): Bytes {
   const [program, rules] = [new Bytes(), frameRulesOf(lines)];
   let passed = 0;
   for (const line of lines) {
@@ -54,7 +54,7 @@ function frameProgram({ lines }: PlacedFunction): Bytes {
   return program;
 }
 
-function unwindTables(functions: readonly PlacedFunction[], starts: readonly number[]): Record<string, Bytes> {
+function unwindTables(functions: readonly EncodedFunction[], starts: readonly number[]): Record<string, Bytes> {
   const [frames, relocations] = [new Bytes(), new Bytes()];
   const addRecord = (record: Bytes): Bytes => frames.integers(4, record.align(4).length).append(record);
   // The common entry: version 1, code in words, the return address in X30, and addresses as relative words.
@@ -71,7 +71,7 @@ function unwindTables(functions: readonly PlacedFunction[], starts: readonly num
   return { frames, relocations };
 }
 
-function symbolTable(functions: readonly PlacedFunction[], starts: readonly number[], strings: Bytes): Bytes {
+function symbolTable(functions: readonly EncodedFunction[], starts: readonly number[], strings: Bytes): Bytes {
   const table = new Bytes().integers(tableEntryBytes, 0);
   const add = (name: string, kind: number, start = 0, size = 0): void => {
     table.integers(4, strings.length).integers(2, kind, indexOf('.text')).integers(8, start, size);
@@ -85,7 +85,7 @@ function symbolTable(functions: readonly PlacedFunction[], starts: readonly numb
   return table;
 }
 
-function sectionsOf(functions: readonly PlacedFunction[], strings: Bytes): Record<SectionName, Section> {
+function sectionsOf(functions: readonly EncodedFunction[], strings: Bytes): Record<SectionName, Section> {
   const { text, starts } = joinFunctions(functions);
   const { frames, relocations } = unwindTables(functions, starts);
   const symbols = symbolTable(functions, starts, strings);
@@ -110,7 +110,7 @@ export function writeObject(...builds: readonly Build[]): Uint8Array {
   for (const { kernel } of builds) checkExportedName(kernel);
   const strings = new Bytes().text('');
   const nameOffsets = sectionNames.map((name) => strings.text(name).length - name.length - 1);
-  const sections = sectionsOf(builds.flatMap(placeFunctions), strings);
+  const sections = sectionsOf(builds.flatMap(encodeFunctions), strings);
   const [body, headers] = [new Bytes(), new Bytes().integers(headerBytes, 0)];
   for (const [i, name] of sectionNames.entries()) {
     const { type, contents, alignment, flags = 0, link, info = 0, entryBytes = 0 } = sections[name];

@@ -47,7 +47,8 @@ export function frameRulesOf(lines: readonly Line[]): Map<Line, FrameRule[]> {
     [0, 1].map((i) =>
       isLeaving ? restored(register(bank, first + i)) : savedAt(register(bank, first + i), depth - offset - 8 * i),
     );
-  const hasAside = lines.some((line) => line.kind === 'unwind' && line.event.action === 'aside');
+  const steps = lines.filter((line) => line.kind === 'unwind');
+  const hasAside = steps.some(({ event }) => event.action === 'aside');
   const rulesOf = (event: Unwind['event']): FrameRule[] => {
     switch (event.action) {
       case 'allocate':
@@ -67,7 +68,7 @@ export function frameRulesOf(lines: readonly Line[]): Map<Line, FrameRule[]> {
         return [];
     }
   };
-  return new Map(lines.flatMap((line) => (line.kind === 'unwind' ? [[line, rulesOf(line.event)]] : [])));
+  return new Map(steps.map((line) => [line, rulesOf(line.event)]));
 }
 
 const plainWindowsDirectives = {

@@ -47,7 +47,7 @@ const fits = new Map<string, Fit | null>();
 
 /** Undefined if no row takes these operands, as when an immediate is out of range. */
 export function tryInstruction(mnemonic: string, ...parts: OperandLike[]): Instruction | undefined {
-  const { shape, holes } = joined(parts, ', ');
+  const { shape, holes } = joined(parts);
   const text = shape ? `${mnemonic} ${shape}` : mnemonic;
   let fit = fits.get(text);
   if (fit === undefined) {
@@ -63,7 +63,7 @@ export function tryInstruction(mnemonic: string, ...parts: OperandLike[]): Instr
     if (typeof hole === 'string') jump = { field, label: hole, isConditional: mnemonic !== 'b' };
     else {
       const { registers, stride, reads, writes } = hole;
-      slots.push({ registers, stride, reads, writes, allowed, field });
+      slots.push({ bank: registers[0].bank, registers, stride, reads, writes, allowed, field });
     }
   });
   return { kind: 'instruction', spelling, operands, slots, jump };
@@ -71,13 +71,17 @@ export function tryInstruction(mnemonic: string, ...parts: OperandLike[]): Instr
 
 export function instruction(mnemonic: string, ...parts: OperandLike[]): Instruction {
   const found = tryInstruction(mnemonic, ...parts);
-  if (!found) throw new Error(`no instruction fits ${mnemonic} ${joined(parts, ', ').shape}`);
+  if (!found) throw new Error(`no instruction fits ${mnemonic} ${joined(parts).shape}`);
   return found;
 }
 
 /** `distance` is to the jump's label, in bytes. */
-export function encode({ spelling, operands, jump }: Instruction, distance = 0): Encoded {
-  const fields = spelling.fieldsOf(jump ? { ...operands, [jump.field]: distance } : operands);
+export const fieldsOf = ({ spelling, operands, jump }: Instruction, distance = 0): Fields =>
+  spelling.fieldsOf(jump ? { ...operands, [jump.field]: distance } : operands);
+
+export function encode(line: Instruction, distance?: number): Encoded {
+  const { spelling, operands } = line;
+  const fields = fieldsOf(line, distance);
   const word = spelling.form.encode(fields);
   if (word === undefined) throw new Error(`cannot encode ${spelling.syntax.print(operands)}`);
   return { form: spelling.form, fields, word };

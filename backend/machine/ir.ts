@@ -6,6 +6,7 @@ import type { Spelling } from '../../isa/spelling.js';
 export type Bank = 'x' | 'z' | 'p';
 
 export interface Register {
+  /** Counts up from 0 in each function. */
   readonly id: number;
   readonly bank: Bank;
   /** It lives for one instruction, so spilling it would gain nothing. */
@@ -16,6 +17,7 @@ export interface Register {
 
 /** One operand's registers: a single one, or a tuple whose numbers must lie `stride` apart. */
 export interface Slot {
+  readonly bank: Bank;
   readonly registers: readonly Register[];
   readonly stride: number;
   readonly reads: boolean;
@@ -90,22 +92,24 @@ export interface FinishedFunction {
 
 export const anyRegister = -1;
 
-const noSlots: readonly Slot[] = [];
+export const noSlots: readonly Slot[] = [];
 export const slotsOf = (item: Item): readonly Slot[] => (item as Partial<Instruction>).slots ?? noSlots;
 
-const single =
-  (writes: boolean) =>
-  (register: Register, allowed = anyRegister): Slot => ({
-    registers: [register],
-    stride: 1,
-    reads: !writes,
-    writes,
-    allowed,
-    field: undefined,
-  });
-export const reading = single(false);
-export const writing = single(true);
-export const copy = (to: Register, from: Register): Item => ({ kind: 'copy', slots: [writing(to), reading(from)] });
+function single(register: Register, writes: boolean, allowed: number): Slot {
+  const registers = [register];
+  return { bank: register.bank, registers, stride: 1, reads: !writes, writes, allowed, field: undefined };
+}
+
+export const reading = (register: Register, allowed = anyRegister): Slot => single(register, false, allowed);
+export const writing = (register: Register, allowed = anyRegister): Slot => single(register, true, allowed);
+
+export function copy(to: Register, from: Register): Item {
+  const slots = [writing(to), reading(from)];
+  return { kind: 'copy', slots };
+}
+
+/** Indexed by a register's `id`. */
+export type ByRegister<Entry> = (Entry | undefined)[];
 
 /** Hands out virtual registers. */
 export class RegisterSource {
@@ -113,5 +117,10 @@ export class RegisterSource {
 
   create(bank: Bank, role?: 'fleeting' | 'split'): Register {
     return { id: this.count++, bank, isFleeting: role === 'fleeting', isSplit: role === 'split' };
+  }
+
+  /** Has a place for each register so far. */
+  table<Entry>(earlier: Readonly<ByRegister<Entry>> = []): ByRegister<Entry> {
+    return earlier.concat(Array(this.count - earlier.length));
   }
 }

@@ -10,7 +10,7 @@ export type Reg = Register | number;
 export const holeMark = '%';
 
 /** What a placeholder stands for: virtual registers, or a label. */
-export type Hole = Omit<Slot, 'allowed' | 'field'> | string;
+export type Hole = Omit<Slot, 'bank' | 'allowed' | 'field'> | string;
 
 export interface Operand {
   readonly shape: string;
@@ -20,25 +20,37 @@ export interface Operand {
 
 export type OperandLike = Operand | string;
 
-export function joined(parts: readonly OperandLike[], separator = ''): Operand {
+const noHoles: readonly Hole[] = [];
+
+/** With commas between them. */
+export function joined(parts: readonly OperandLike[]): Operand {
   let shape = '';
-  let holes: readonly Hole[] = [];
-  parts.forEach((part, i) => {
-    if (i > 0) shape += separator;
-    shape += typeof part === 'string' ? part : part.shape;
-    if (typeof part !== 'string') holes = holes.length === 0 ? part.holes : holes.concat(part.holes);
-  });
+  let holes = noHoles;
+  for (let i = 0; i < parts.length; i++) {
+    const part = parts[i];
+    if (i > 0) shape += ', ';
+    if (typeof part === 'string') shape += part;
+    else {
+      shape += part.shape;
+      holes = holes === noHoles ? part.holes : holes.concat(part.holes);
+    }
+  }
   return { shape, holes };
 }
 
-const standingFor = (shape: string, registers: readonly Register[], stride = 1): Operand => ({
-  shape: holeMark + shape,
-  holes: [{ registers, stride, reads: true, writes: false }],
+const enclosed = (before: string, { shape, holes }: Operand, after: string): Operand => ({
+  shape: before + shape + after,
+  holes,
 });
+
+const withHoles = (shape: string, ...holes: Hole[]): Operand => ({ shape, holes });
+
+const standingFor = (shape: string, registers: readonly Register[], stride = 1): Operand =>
+  withHoles(holeMark + shape, { registers, stride, reads: true, writes: false });
 
 const named = (prefix: string, register: Reg, suffix = '', placeholder = 0): Operand =>
   typeof register === 'number'
-    ? { shape: prefix + register + suffix, holes: [] }
+    ? withHoles(prefix + register + suffix)
     : standingFor(prefix + placeholder + suffix, [register]);
 
 const withAccess = ({ shape, holes }: Operand, reads: boolean): Operand => ({
@@ -55,7 +67,7 @@ export const updated = (operand: Operand): Operand => withAccess(operand, true);
 const suffixes: Readonly<Record<number, string>> = { 8: 'b', 16: 'h', 32: 's', 64: 'd', 128: 'q' };
 const suffixOf = (bits: number): string => suffixes[bits];
 
-export const sp: Operand = { shape: 'sp', holes: [] };
+export const sp: Operand = withHoles('sp');
 export const x = (register: Reg): Operand => named('x', register);
 export const w = (register: Reg): Operand => named('w', register);
 export const general = (register: Reg, bits: number): Operand => (bits === 64 ? x(register) : w(register));
@@ -63,12 +75,12 @@ export const floatRegister = (register: number, bits: number): Operand => named(
 export const z = (register: Reg, bits?: number): Operand => named('z', register, bits ? `.${suffixOf(bits)}` : '');
 export const p = (register: Reg, bits?: number): Operand => named('p', register, bits ? `.${suffixOf(bits)}` : '');
 export const pn = (register: Reg, bits?: number): Operand => named('pn', register, bits ? `.${suffixOf(bits)}` : '', 8);
-export const merging = (predicate: Operand): Operand => joined([predicate, '/m']);
-export const zeroing = (predicate: Operand): Operand => joined([predicate, '/z']);
-export const indexed = (operand: Operand, index: number): Operand => joined([operand, `[${index}]`]);
+export const merging = (predicate: Operand): Operand => enclosed('', predicate, '/m');
+export const zeroing = (predicate: Operand): Operand => enclosed('', predicate, '/z');
+export const indexed = (operand: Operand, index: number): Operand => enclosed('', operand, `[${index}]`);
 export const immediate = (value: number | bigint): string => `#${value}`;
 export const shifted = (amount: number): string[] => (amount === 0 ? [] : [`lsl #${amount}`]);
-export const label = (name: string): Operand => ({ shape: `${holeMark}#0`, holes: [name] });
+export const label = (name: string): Operand => withHoles(`${holeMark}#0`, name);
 
 export const list = (registers: readonly Register[], bits: number, stride = 1): Operand =>
   standingFor(`{${registers.map((_, i) => `z${i * stride}.${suffixOf(bits)}`).join(', ')}}`, registers, stride);
@@ -77,8 +89,9 @@ export const list = (registers: readonly Register[], bits: number, stride = 1): 
 export const group = (registers: readonly Register[], bits: number): Operand =>
   registers.length === 1 ? z(registers[0], bits) : list(registers, bits);
 
-export const memory = (...parts: OperandLike[]): Operand => joined(['[', joined(parts, ', '), ']']);
-export const preIndexed = (base: Operand, offset: number): Operand => joined([memory(base, immediate(offset)), '!']);
+export const memory = (...parts: OperandLike[]): Operand => enclosed('[', joined(parts), ']');
+export const preIndexed = (base: Operand, offset: number): Operand =>
+  enclosed('', memory(base, immediate(offset)), '!');
 export const inVectors = (count: number): string[] => (count === 0 ? [] : [immediate(count), 'mul vl']);
 
 export const tile = (number: number, bits: number): string => `za${number}.${suffixOf(bits)}`;
@@ -96,11 +109,11 @@ export function slices(
   count: number,
 ): Operand {
   const range = count === 1 ? offset : `${offset}:${offset + count - 1}`;
-  return joined([`za${number}${direction}.${suffixOf(bits)}[`, named('w', register, '', 12), `, ${range}]`]);
+  return enclosed(`za${number}${direction}.${suffixOf(bits)}[`, named('w', register, '', 12), `, ${range}]`);
 }
 
 export const vectorGroup = (bits: number, { register, offset }: Selector): Operand =>
-  joined([`za.${suffixOf(bits)}[`, named('w', register, '', 8), `, ${offset}, vgx4]`]);
+  enclosed(`za.${suffixOf(bits)}[`, named('w', register, '', 8), `, ${offset}, vgx4]`);
 
 export const arrayVector = ({ register, offset }: Selector): Operand =>
-  joined(['za[', named('w', register, '', 12), `, ${offset}]`]);
+  enclosed('za[', named('w', register, '', 12), `, ${offset}]`);

@@ -54,7 +54,8 @@ export class Code {
   }
 
   add(items: readonly Item[]): void {
-    for (const item of items) this.scope.items.push(item);
+    const { items: own } = this.scope;
+    for (let i = 0; i < items.length; i++) own.push(items[i]);
   }
 
   emit(mnemonic: string, ...operands: OperandLike[]): void {

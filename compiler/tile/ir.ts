@@ -120,7 +120,7 @@ export interface TileFunction {
   readonly body: Body;
 }
 
-const pureKinds: readonly Op['kind'][] = [
+const pureKinds = new Set<Op['kind']>([
   'mask',
   'constant',
   'splat',
@@ -132,26 +132,35 @@ const pureKinds: readonly Op['kind'][] = [
   'narrow',
   'interleave',
   'repeat',
-];
+]);
 
 /** Whether its results follow from its operands alone. */
-export const isPure = (op: Detail): boolean => ('isStable' in op ? op.isStable : pureKinds.includes(op.kind));
+export const isPure = (op: Detail): boolean => ('isStable' in op ? op.isStable : pureKinds.has(op.kind));
 
-export const bodiesOf = (op: Op): Body[] =>
-  'body' in op ? ('otherwise' in op ? [op.body, op.otherwise] : [op.body]) : [];
+const noBodies: readonly Body[] = [];
+
+export function bodiesOf(op: Op): readonly Body[] {
+  if (op.kind === 'branch') return [op.body, op.otherwise];
+  return op.kind === 'loop' || op.kind === 'section' ? [op.body] : noBodies;
+}
 
 export function mapBodies(op: Op, change: (body: Body) => Body): Op {
   if (op.kind === 'branch') return { ...op, body: change(op.body), otherwise: change(op.otherwise) };
   return 'body' in op ? { ...op, body: change(op.body) } : op;
 }
 
-export const usesOf = (op: Op): Value[] => (op.kind === 'loop' ? op.next : []).concat(...op.inputs);
+export function usesOf(op: Op): readonly Value[] {
+  const { inputs } = op;
+  if (op.kind === 'loop') return op.next.concat(...inputs);
+  return inputs.length === 1 ? inputs[0] : ([] as Value[]).concat(...inputs);
+}
 
 export function forEachOp(body: Body, visit: (op: Op) => void): void {
-  for (const op of body) {
+  const enter = (op: Op): void => {
     visit(op);
-    for (const inner of bodiesOf(op)) forEachOp(inner, visit);
-  }
+    if ('body' in op) for (const inner of bodiesOf(op)) inner.forEach(enter);
+  };
+  body.forEach(enter);
 }
 
 const structural = ['kind', 'results', 'inputs', 'scalars', 'body', 'otherwise', 'next'];
