@@ -81,32 +81,34 @@ function partialsOfVectors(context: Context, total: Reduce, job: Rows): Vectors 
 const dotGroups = [1, 2];
 const dotTiles = 0b01100110;
 
-function partialOfDots(context: Context, total: Product, lane: Index, outer: Positions): Vectors {
+/** Two rows take a group each, and share what they both read. A lone row takes both in turns. */
+function partialsOfDots(context: Context, total: Product, lane: Index, rows: readonly Positions[]): Vectors {
   const { b } = context;
   // The mixed-sign dot of two lists takes its unsigned operand first.
   const [left, right] = total.operands[0].type === 'u8' ? total.operands.toReversed() : total.operands;
   const instruction = instructionWith(left.type, right.type, total.type);
   const bits = bitsOf(left.type);
   const chunk = lanesOf(b.target, bits).times(4);
-  const whole = roundDown(lane.extent, chunk.times(dotGroups.length));
+  const step = chunk.times(dotGroups.length);
+  const whole = roundDown(lane.extent, step);
+  const groups = inGroups(dotGroups, dotGroups.length / rows.length);
   b.add({ kind: 'zero', tiles: dotTiles });
   const others = total.indices.filter((index) => index !== lane);
-  forEachPosition(b, others, outer, (positions) => {
-    const dot = (first: Scalar, group: number, isFull: boolean): void => {
-      const line = { lane, isFull, positions: at(positions, lane, first) };
-      const inputs = [right, left].map((operand) => denseVectors(context, operand, [line], bits, 4, 'zeros')[0]);
-      b.add({ kind: 'dot', instruction }, { inputs, scalars: [group] });
+  forEachPosition(b, others, new Map(), (inner) => {
+    const dot = (first: Scalar, turn: number, isFull: boolean): void => {
+      for (const [i, row] of rows.entries()) {
+        const line = { lane, isFull, positions: at(new Map([...row, ...inner]), lane, first) };
+        const inputs = [right, left].map((operand) => denseVectors(context, operand, [line], bits, 4, 'zeros')[0]);
+        b.add({ kind: 'dot', instruction }, { inputs, scalars: [groups[i][turn % groups[i].length]] });
+      }
     };
-    b.loop({ name: lane.name, end: whole, step: chunk.times(dotGroups.length) }, (first) => {
-      for (const [i, group] of dotGroups.entries()) dot(first.plus(chunk.times(i)), group, true);
+    b.loop({ name: lane.name, end: whole, step }, (first) => {
+      for (const turn of dotGroups.keys()) dot(first.plus(chunk.times(turn)), turn, true);
     });
-    b.loop({ name: lane.name, start: whole, end: lane.extent, step: chunk }, (first) =>
-      dot(first, dotGroups[0], false),
-    );
+    b.loop({ name: lane.name, start: whole, end: lane.extent, step: chunk }, (first) => dot(first, 0, false));
   });
-  return combineAll(b, 'sum', total.type, [
-    dotGroups.flatMap((group) => b.add({ kind: 'readGroup' }, { scalars: [group] }, 4)),
-  ]);
+  const sums = groups.map((own) => own.flatMap((group) => b.add({ kind: 'readGroup' }, { scalars: [group] }, 4)));
+  return combineAll(b, 'sum', total.type, sums);
 }
 
 export function lowerReduce(context: Context, stage: ReduceStage, joined: readonly Assignment[]): void {
@@ -121,12 +123,12 @@ export function lowerReduce(context: Context, stage: ReduceStage, joined: readon
     b.loop({ name: last?.name ?? 'result', end: extent, step: lanes }, (top) => {
       const positionsAt = (position: Scalar): Positions => (last ? at(outer, last, position) : outer);
       const fillRows = (count: number): void => {
-        const together = total.kind === 'product' ? 1 : linesAtOnce(total, count);
+        const together = total.kind === 'product' ? dotGroups.length : linesAtOnce(total, count);
         b.unrolled({ name: 'row', end: min(lanes, extent.minus(top)) }, together, (places) => {
           const rows = places.map((row) => positionsAt(top.plus(row)));
           const partials =
             total.kind === 'product'
-              ? partialOfDots(context, total, lane, rows[0])
+              ? partialsOfDots(context, total, lane, rows)
               : partialsOfVectors(context, total, { lane, laneBits, count, rows });
           for (const [i, row] of places.entries())
             b.add({ kind: 'writeArray' }, { inputs: [[partials[i]]], scalars: [arrayVector(laneBits, row, 0)] });

@@ -33,8 +33,14 @@ export interface TilePlace {
 /** With fewer steps of the inner loop to hide in, setting the sums aside costs more than it saves. */
 const leastStepsToOverlap = 8;
 
-/** Two rows with this many operations on floats take as long as a turn of the default loop. More get a double turn. */
-const slowStepsInOneTurn = 2;
+/**
+ * The turns of the default loop that take as long as the epilogue of two rows: one for up to two operations on floats.
+ * Lookups share the epilogue's pipe, and leave it only half of each turn.
+ */
+function turnsToHide({ value, left, right }: ProductStage): number {
+  const hasLookups = [left, right].some((operand) => operand.kind !== 'inPlace' && operand.table);
+  return slowStepsOf(value) <= 2 ? 1 : hasLookups ? 4 : 2;
+}
 
 /** `before` and `after` are positive if other rows of tiles come before and after this one. */
 export interface Neighbours {
@@ -91,7 +97,7 @@ export class RowBlock {
     const { context, stage, outer } = this;
     const { b } = context;
     const together = linesAtOnce(stage.value, place.tiles.columns);
-    const steps = place.unroll * (slowStepsOf(stage.value) > slowStepsInOneTurn ? 2 : 1);
+    const steps = place.unroll * turnsToHide(stage);
     const mostTurns = pick(div(wholeSteps(stage), leastStepsToOverlap), div(wholeSteps(stage), steps), scalar(0));
     const turnsFor = (waiting: TilePlace, exists: Scalar): Scalar =>
       pick(exists, min(mostTurns, div(this.rowsIn(waiting, scalar(0)), together)), scalar(0));
