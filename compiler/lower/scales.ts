@@ -32,18 +32,26 @@ interface Quarter {
   readonly tile: number;
 }
 
-/** Visits every four rows of every tile, several at a time: all those of one tile, if `isWholeTile`. */
-type Walk = (visit: (quarters: readonly Quarter[], isWholeTile: boolean) => void) => void;
+/** Visits every four rows of every tile, several at a time, which may make up a whole tile. */
+type Walk = (visit: (part: { quarters: readonly Quarter[]; wholeTile?: number }) => void) => void;
 
 const four = (b: Builder, value: number): Vectors => asGroup(b, constant(b, 'f32', value));
+
+interface Job {
+  /** The tiles' first row and column. */
+  readonly corner: Positions;
+  readonly width: number;
+  /** Where the sums are small, they start from the bits of `bias`, and become floats when that is taken away again. */
+  readonly biases?: { readonly added: Vectors; readonly negated: Vectors };
+  /** Adds one block's products to the tiles. */
+  multiply(positions: Positions): void;
+}
 
 function scaleBlocks(
   context: Context,
   stage: ProductStage,
-  corner: Positions,
-  width: number,
+  { corner, width, biases, multiply }: Job,
   walk: Walk,
-  multiply: (positions: Positions) => void,
 ): void {
   const { b } = context;
   const scales = stage.scales as Scales;
@@ -52,7 +60,7 @@ function scaleBlocks(
   const resultsOf = ({ first, tile }: Quarter): Scalar => first.plus(firstResultTile + tile);
 
   const asFloats = (sums: Vectors): Vectors =>
-    scales.hasSmallSums || isFloat(stage.instruction.sum) ? sums : convertLanes(b, 'fromInteger', bits, bits, sums);
+    biases || isFloat(stage.instruction.sum) ? sums : convertLanes(b, 'fromInteger', bits, bits, sums);
 
   b.add({ kind: 'zero', tiles: allTiles & ~sumTiles });
   forEachPosition(b, scales.blocks, corner, (positions) => {
@@ -60,20 +68,21 @@ function scaleBlocks(
       new Evaluator(context, { lines: [{ lane, positions }], count, laneBits: bits }).evaluate(scale);
     const [ofRows, ofColumns] = [along(stage.row, 1, scales.row), along(stage.column, width, scales.column)];
     b.add({ kind: 'zero', tiles: sumTiles });
-    for (const tile of sequence(scales.hasSmallSums ? width : 0))
-      b.add({ kind: 'addToRows', bits, tile }, { inputs: [constant(b, 'f32', bias)] });
+    if (biases)
+      for (const tile of sequence(width)) b.add({ kind: 'addToRows', bits, tile }, { inputs: [biases.added] });
     multiply(positions);
-    walk((quarters, isWholeTile) => {
+    walk(({ quarters, wholeTile }) => {
       const groups = quarters.map(({ first, tile }) => first.plus(tile));
-      for (const group of scales.hasSmallSums ? groups : [])
-        b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [four(b, -bias)], scalars: [group] });
+      if (biases)
+        for (const group of groups)
+          b.add({ kind: 'addToGroup', isFloat: true }, { inputs: [biases.negated], scalars: [group] });
       const sums = groups.map((group) => asFloats(readGroup(group)));
-      if (isWholeTile) b.add({ kind: 'zero', tiles: firstTile << quarters[0].tile });
+      if (wholeTile !== undefined) b.add({ kind: 'zero', tiles: firstTile << wholeTile });
       else for (const group of groups) b.add({ kind: 'writeGroup' }, { inputs: [four(b, 0)], scalars: [group] });
       for (const [i, { tile }] of quarters.entries())
         b.add({ kind: 'dot', instruction }, { inputs: [sums[i], [ofColumns[tile]]], scalars: [groups[i]] });
     });
-    walk((quarters) => {
+    walk(({ quarters }) => {
       const columns = quarters.map(({ first, tile }) =>
         b.add({ kind: 'readColumns', bits, tile }, { scalars: [first] }, 4),
       );
@@ -81,40 +90,28 @@ function scaleBlocks(
         b.add({ kind: 'dot', instruction }, { inputs: [columns[i], ofRows], scalars: [resultsOf(quarter)] });
     });
   });
-  walk((quarters) => {
+  walk(({ quarters }) => {
     const results = quarters.map((quarter) => readGroup(resultsOf(quarter)));
     for (const [i, { first, tile }] of quarters.entries())
       b.add({ kind: 'writeColumns', bits, tile }, { inputs: [results[i]], scalars: [first] });
   });
 }
 
-/** `corner` has the tiles' first row and column, and `multiply` adds one block's products to `width` tiles. */
-export function lowerScaledBlocks(
-  context: Context,
-  stage: ProductStage,
-  corner: Positions,
-  width: number,
-  multiply: (positions: Positions) => void,
-): void {
+export function lowerScaledBlocks(context: Context, stage: ProductStage, job: Omit<Job, 'biases'>): void {
   const { b } = context;
   const lanes = lanesOf(b.target, bits);
+  const tiles = sequence(job.width);
+  const firsts = sequence(straightLanes / 4).map((group) => scalar(4 * group));
   const looping: Walk = (visit) =>
     b.loop({ name: 'group', end: lanes, step: 4 }, (first) =>
-      visit(
-        sequence(width).map((tile) => ({ first, tile })),
-        false,
-      ),
+      visit({ quarters: tiles.map((tile) => ({ first, tile })) }),
     );
   const straight: Walk = (visit) => {
-    for (const tile of sequence(width))
-      visit(
-        sequence(straightLanes / 4).map((group) => ({ first: scalar(4 * group), tile })),
-        true,
-      );
+    for (const tile of tiles) visit({ quarters: firsts.map((first) => ({ first, tile })), wholeTile: tile });
   };
-  // Out here, the constants can leave the loops over tiles.
-  if (stage.scales?.hasSmallSums) [constant(b, 'f32', bias), four(b, -bias)];
-  const using = (walk: Walk) => (): void => scaleBlocks(context, stage, corner, width, walk, multiply);
+  // Made before the branch, they can leave the loops over tiles.
+  const biases = stage.scales?.hasSmallSums ? { added: constant(b, 'f32', bias), negated: four(b, -bias) } : undefined;
+  const using = (walk: Walk) => (): void => scaleBlocks(context, stage, { ...job, biases }, walk);
   const isStraight = min(lanes.minus(straightLanes - 1), scalar(straightLanes + 1).minus(lanes));
   b.branch(0, isStraight, using(straight), using(looping));
 }

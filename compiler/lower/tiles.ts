@@ -70,7 +70,11 @@ export class RowBlock {
     const multiply = (positions: Positions): void => {
       if (stage.scales) {
         const { positions: corner } = this.lineAt(positions, place, scalar(0), scalar(0));
-        lowerScaledBlocks(context, stage, corner, columns, (inBlock) => this.multiply(inBlock, place));
+        lowerScaledBlocks(context, stage, {
+          corner,
+          width: columns,
+          multiply: (inBlock) => this.multiply(inBlock, place),
+        });
         return;
       }
       context.b.add({ kind: 'zero', tiles: allTiles });
