@@ -22,8 +22,16 @@ const name = Object.hasOwn(scripts, wanted) ? wanted : '';
 // It hides the fused multiply-add of WebAssembly (see driver/engine.ts), and is slow to make room for young objects.
 const commonFlags = '--interrupt-budget=2000000 --semi-space-growth-factor=16 --experimental-wasm-relaxed-simd';
 const ownFlags: Readonly<Record<string, string>> = {
-  // Few of its objects survive, so a larger heap costs more in fresh pages than it saves.
-  exec: '--semi-space-growth-factor=1 --no-parallel-scavenge',
+  exec: [
+    // Few of its objects survive, so a larger heap costs more in fresh pages than it saves.
+    '--semi-space-growth-factor=1 --no-parallel-scavenge',
+    // The guest's memory would start a collection that finds nothing.
+    '--no-incremental-marking',
+    // Optimising a function costs as much as running it thousands of times.
+    '--wasm-tiering-budget=12000000',
+    // Lane loops come unrolled, and fuel bounds every other loop. Nothing recurses.
+    '--no-wasm-loop-unrolling --no-wasm-loop-peeling --no-wasm-stack-checks',
+  ].join(' '),
   // Its many small calls make hundreds of translations, few of which repay optimising.
   verify: '--wasm-tiering-budget=30000000',
 };
@@ -33,9 +41,24 @@ if (process.version.startsWith('v20.')) load('node:v8').setFlagsFromString(flags
 /** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
 const childProcess = new Proxy({}, { get: (_, name) => load('node:child_process')[name] });
 
+/** Fresh pages are slow to touch, so the script and then its cache pass through the same ones. */
+let buffer = Buffer.allocUnsafeSlow(2 ** 21);
+
+/** The result lasts until the next call. */
+function read(path: string): Buffer {
+  const descriptor = fs.openSync(path, 'r');
+  try {
+    const { size } = fs.fstatSync(descriptor);
+    if (size > buffer.length) buffer = Buffer.allocUnsafeSlow(size);
+    return buffer.subarray(0, fs.readSync(descriptor, buffer, 0, size, 0));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
 function readCache(path: string): Buffer | undefined {
   try {
-    return fs.readFileSync(path);
+    return read(path);
   } catch {
     return undefined;
   }
@@ -56,13 +79,11 @@ function writeCache(path: string, contents: () => Buffer): void {
 
 const filename = fileURLToPath(new URL(`chunks/${scripts[name]}`, import.meta.url));
 const cachePath = `${filename}.${process.version}-${process.arch}.cache`;
+const source = read(filename).toString();
 const ownCache = readCache(cachePath);
 // The build may leave a seed, to which the first real run adds what it compiles.
 const cachedData = ownCache ?? readCache(`${cachePath}.seed.cache`);
-const script = new Script(`(function (module, require, moduleUrl) {${fs.readFileSync(filename, 'utf8')}\n})`, {
-  filename,
-  cachedData,
-});
+const script = new Script(source, { filename, cachedData });
 const bundle = { exports: {} as typeof import('./main.js') };
 script.runInThisContext()(
   bundle,

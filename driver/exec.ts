@@ -56,7 +56,8 @@ export interface ExecResult extends ProgramResult {
 export function execOn(host: Host, program: Uint8Array, name: string, options: ProgramOptions): ProgramResult {
   const { args = [], env = {}, trace, onRegion, chip } = options;
   const [target, limit, elf] = [targetOf(options), instructionLimitOf(options.limit), new Elf(program, name)];
-  const cpu = new Cpu({ ...target, memoryBytes: maximumStoreBytes });
+  // The timer keeps a view of the registers.
+  const cpu = new Cpu({ ...target, memoryBytes: maximumStoreBytes, startsSmall: !onRegion });
   const guest = new Process(cpu, host, elf, { args: [name, ...args], env });
   const tracer = trace && new Tracer(cpu, guest.symbols);
   const probe = onRegion && new Timer(cpu, { chip, onRegion });

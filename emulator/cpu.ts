@@ -12,10 +12,13 @@ export interface CpuOptions {
   readonly vl?: number;
   /** The most that the guest can map. */
   readonly memoryBytes?: number;
+  /** Makes it quicker to create, for a caller that keeps no live view while memory is mapped. */
+  readonly startsSmall?: boolean;
 }
 
 /** What FPSR holds after streaming mode starts or stops: every cumulative flag. */
 const fpsrAfterModeChange = 0x0800009f;
+const firstRegister = layout.x / 8;
 
 export class Cpu {
   readonly profile: Profile;
@@ -23,7 +26,6 @@ export class Cpu {
   readonly memory: Memory;
   /** FEAT_RPRES, which comes with SME in every profile. */
   readonly hasRpres = true;
-  private readonly registers: BigUint64Array;
 
   /** The instruction that is running, and where it goes on; a branch sets `nextPc`. */
   pc = 0;
@@ -43,11 +45,10 @@ export class Cpu {
   /** Makes `run` return once the instruction that is running has completed. */
   stopRequested = false;
 
-  constructor({ profile, svl, vl = 128, memoryBytes = 2 ** 28 }: CpuOptions) {
+  constructor({ profile, svl, vl = 128, memoryBytes = 2 ** 28, startsSmall }: CpuOptions) {
     this.profile = profile;
-    this.store = new Store(memoryBytes);
+    this.store = new Store(memoryBytes, startsSmall);
     this.memory = new Memory(this.store);
-    this.registers = new BigUint64Array(this.store.wasm.buffer, layout.x, 32);
     const { store } = this;
     this.threadPointers = {
       get TPIDR_EL0(): bigint {
@@ -102,11 +103,12 @@ export class Cpu {
   }
 
   xOrSp(register: number, size = 64): bigint {
-    return size === 64 ? this.registers[register] : BigInt.asUintN(size, this.registers[register]);
+    const value = this.store.words[firstRegister + register];
+    return size === 64 ? value : BigInt.asUintN(size, value);
   }
 
   setXOrSp(register: number, value: bigint, size = 64): void {
-    this.registers[register] = size === 64 ? value : BigInt.asUintN(size, value);
+    this.store.words[firstRegister + register] = size === 64 ? value : BigInt.asUintN(size, value);
   }
 
   /** Register numbers wrap round, as in lists. */

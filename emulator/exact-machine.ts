@@ -19,7 +19,13 @@ function flagsOfDifference(a: bigint, b: bigint, size: number): number {
 /** Code addresses ignore their top byte, as data addresses do. */
 export const codeAddress = (target: bigint): number => Number(BigInt.asUintN(56, target));
 
-export class ExactMachine implements ScalarMachine<bigint, bigint> {
+/** Making a BigInt from a number takes a call into the engine's runtime, and most constants are small. */
+const smallConstants: bigint[] = Array(256);
+
+/** An offset in the store. An access that spans mappings, or that a monitor must see, keeps its address. */
+type Place = number | bigint;
+
+export class ExactMachine implements ScalarMachine<bigint, Place> {
   constructor(private readonly cpu: Cpu) {}
 
   get pc(): number {
@@ -27,7 +33,10 @@ export class ExactMachine implements ScalarMachine<bigint, bigint> {
   }
 
   constant(value: bigint | number): bigint {
-    return BigInt.asUintN(64, BigInt(value));
+    if (typeof value === 'bigint' || value < 0 || value >= smallConstants.length)
+      return BigInt.asUintN(64, BigInt(value));
+    smallConstants[value] ??= BigInt(value);
+    return smallConstants[value];
   }
   apply(primitive: Primitive, a: bigint, b: bigint | number): bigint {
     return primitives[primitive](a, typeof b === 'number' ? this.constant(b) : b);
@@ -58,7 +67,7 @@ export class ExactMachine implements ScalarMachine<bigint, bigint> {
   }
 
   flags(): bigint {
-    return BigInt(this.cpu.nzcv);
+    return this.constant(this.cpu.nzcv);
   }
   setFlags(nzcv: bigint): void {
     this.cpu.nzcv = Number(nzcv);
@@ -70,22 +79,28 @@ export class ExactMachine implements ScalarMachine<bigint, bigint> {
     return conditionHolds(condition, this.cpu.nzcv) ? 1n : 0n;
   }
 
-  place(address: bigint, length: number, access: Access, indivisible = false): bigint {
+  place(address: bigint, length: number, access: Access, indivisible = false): Place {
     if (indivisible) requireIndivisible(address, length, access);
-    this.cpu.memory.check(address, length, access);
+    const { memory } = this.cpu;
+    const offset = memory.monitor ? -1 : memory.translate(address, length, access);
+    if (offset >= 0) return offset;
+    memory.check(address, length, access);
     return address;
   }
-  load(place: bigint, offset: number, size: number, isSigned = false): bigint {
-    const value = this.cpu.memory.load(place + BigInt(offset), size);
+  load(place: Place, offset: number, size: number, isSigned = false): bigint {
+    const { memory, store } = this.cpu;
+    const value =
+      typeof place === 'number' ? store.read(place + offset, size) : memory.load(place + BigInt(offset), size);
     return isSigned ? this.extend(value, size, true) : value;
   }
-  store(place: bigint, offset: number, size: number, value: bigint): void {
-    this.cpu.memory.save(place + BigInt(offset), size, value);
+  store(place: Place, offset: number, size: number, value: bigint): void {
+    if (typeof place === 'number') this.cpu.store.write(place + offset, size, value);
+    else this.cpu.memory.save(place + BigInt(offset), size, value);
   }
-  loadVector(place: bigint, offset: number, size: number, register: number): void {
+  loadVector(place: Place, offset: number, size: number, register: number): void {
     this.cpu.setLanes(register, size, [this.load(place, offset, size)]);
   }
-  storeVector(place: bigint, offset: number, size: number, register: number): void {
+  storeVector(place: Place, offset: number, size: number, register: number): void {
     this.store(place, offset, size, this.cpu.lane(register, size, 0));
   }
 

@@ -5,7 +5,7 @@ import { Trap } from './trap.js';
 
 /** The trap that the form takes now, if any. */
 export function illegality(cpu: Cpu, form: Form): Trap | undefined {
-  const { mode } = form.row;
+  const { mode } = form;
   const { features, name } = cpu.profile;
   const missing = form.missingFrom(cpu.profile);
   if (missing) return new Trap('undefined', `it needs ${missing.toUpperCase()}, which the CPU '${name}' does not have`);

@@ -197,7 +197,8 @@ export class Memory {
   }
 
   private firstEndingAfter(address: number): number {
-    let [low, high] = [0, this.list.length];
+    let low = 0;
+    let high = this.list.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.list[middle].end > address) high = middle;

@@ -31,12 +31,16 @@ export const primitives = {
 
 export type Primitive = keyof typeof primitives;
 
-/** Whether a condition holds for the flags N = 8, Z = 4, C = 2, V = 1. */
-export function conditionHolds(condition: number, nzcv: number): boolean {
-  const [n, z, c, v] = [nzcv > 7, (nzcv & 4) !== 0, (nzcv & 2) !== 0, (nzcv & 1) !== 0];
-  const base = [z, c, n, v, c && !z, n === v, n === v && !z, true][condition >> 1];
-  return condition % 2 === 1 && condition !== 15 ? !base : base;
-}
+/** A truth table has a bit for each value of the flags N = 8, Z = 4, C = 2, V = 1. */
+const [n, z, c, v] = [0xff00, 0xf0f0, 0xcccc, 0xaaaa];
+
+/** By condition. The last two always hold. */
+export const conditionTables: readonly number[] = [z, c, n, v, c & ~z, ~(n ^ v), ~(n ^ v) & ~z]
+  .flatMap((table) => [table & 0xffff, ~table & 0xffff])
+  .concat(0xffff, 0xffff);
+
+export const conditionHolds = (condition: number, nzcv: number): boolean =>
+  ((conditionTables[condition] >> nzcv) & 1) === 1;
 
 /**
  * `V` is a 64-bit value, and `P` a place in memory that has been checked. Register 31 and sizes are as on the Cpu.

@@ -1,34 +1,48 @@
 /** The exact path: fetch, decode and carry out one word. */
-import type { Instruction } from '../isa/form.js';
+import type { Fields } from '../isa/bits.js';
+import type { Form, Instruction } from '../isa/form.js';
 import { printWord } from '../isa/print.js';
-import { decode } from '../isa/table.js';
+import { formOf } from '../isa/table.js';
 import type { Cpu } from './cpu.js';
 import type { Semantics } from './implement.js';
 import { illegality } from './legality.js';
 import { implementations } from './semantics/index.js';
 import { hex, Trap } from './trap.js';
 
-export interface Decoded extends Instruction {
+const semantics = new Map(implementations.map(({ operation, run }) => [operation, run]));
+
+export class Decoded implements Instruction {
   /** The row's fixed arguments and the word's fields. */
   readonly args: object;
   readonly run: Semantics;
+
+  constructor(
+    readonly form: Form,
+    readonly word: number,
+  ) {
+    const { operation, args } = form.does;
+    const run = semantics.get(operation);
+    if (!run) throw new Error(`nothing implements the operation '${operation}'`);
+    this.args = form.addFields(Object.assign({}, args as Fields), word);
+    this.run = run;
+  }
+
+  /** Running needs only `args`, so these are not kept. */
+  get fields(): Fields {
+    return this.form.addFields({}, this.word);
+  }
 }
 
-const semantics = new Map(implementations.map(({ operation, run }) => [operation, run]));
 /** By the signed word, which an engine need not box. */
 const decodedWords = new Map<number, Decoded>();
 
 /** Undefined for a word that is unallocated. */
 export function decodeWord(word: number): Decoded | undefined {
-  let decoded = decodedWords.get(word | 0);
-  if (decoded) return decoded;
-  const instruction = decode(word);
-  if (!instruction) return undefined;
-  const { form, fields } = instruction;
-  const { operation, args } = form.row.does;
-  const run = semantics.get(operation);
-  if (!run) throw new Error(`nothing implements the operation '${operation}'`);
-  decoded = { form, fields, word: instruction.word, args: Object.assign({}, args, fields), run };
+  const known = decodedWords.get(word | 0);
+  if (known) return known;
+  const form = formOf(word);
+  if (!form) return undefined;
+  const decoded = new Decoded(form, word >>> 0);
   decodedWords.set(word | 0, decoded);
   return decoded;
 }
@@ -65,7 +79,7 @@ function fetchLegal(cpu: Cpu): Decoded {
     word = fetchWord(cpu, cpu.pc);
     const decoded = decodeWord(word);
     if (!decoded) throw new Trap('undefined', 'it is not an instruction');
-    const trap = decoded.form.row.mode === 'any' ? undefined : illegality(cpu, decoded.form);
+    const trap = decoded.form.mode === 'any' ? undefined : illegality(cpu, decoded.form);
     if (trap) throw trap;
     return decoded;
   } catch (error) {

@@ -5,6 +5,9 @@ const wasmPage = 65536;
 /** One page short of 4 GiB, so that no offset plus a length overflows 32 bits. */
 export const maximumStoreBytes = 2 ** 32 - wasmPage;
 
+/** V8 collects all garbage once 64 MiB of buffers have been made, which would add a tenth to a short run. */
+const smallStoreBytes = 56 * 2 ** 20;
+
 interface Gap {
   start: number;
   end: number;
@@ -12,20 +15,36 @@ interface Gap {
 
 export class Store {
   readonly wasm: WebAssembly.Memory;
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
+  /** In bytes. The host commits only the pages that are used. */
+  readonly capacity: number;
+  bytes!: Uint8Array;
+  view!: DataView;
+  words!: BigUint64Array;
   /** Sorted, and never touching each other. */
   private readonly gaps: Gap[];
   /** Bytes from here on have never been handed out, so are still zero and cost no real memory. */
   private untouched: number = layout.guest;
 
-  /** The size is fixed, so that views never go stale. The host commits only the pages that are used. */
-  constructor(guestBytes: number) {
-    const pages = Math.ceil(Math.min(layout.guest + guestBytes, maximumStoreBytes) / wasmPage);
-    this.wasm = new WebAssembly.Memory({ initial: pages, maximum: pages });
-    this.bytes = new Uint8Array(this.wasm.buffer);
-    this.view = new DataView(this.wasm.buffer);
-    this.gaps = [{ start: layout.guest, end: this.bytes.length }];
+  /** Views never go stale, unless it starts small. Then none may be kept across `allocate`. */
+  constructor(guestBytes: number, startsSmall = false) {
+    const maximum = Math.ceil(Math.min(layout.guest + guestBytes, maximumStoreBytes) / wasmPage);
+    const initial = startsSmall ? Math.min(smallStoreBytes / wasmPage, maximum) : maximum;
+    this.wasm = new WebAssembly.Memory({ initial, maximum });
+    this.capacity = maximum * wasmPage;
+    this.gaps = [{ start: layout.guest, end: this.capacity }];
+    this.makeViews();
+  }
+
+  private makeViews(): void {
+    const { buffer } = this.wasm;
+    this.bytes = new Uint8Array(buffer);
+    this.view = new DataView(buffer);
+    this.words = new BigUint64Array(buffer);
+  }
+
+  private growToCapacity(): void {
+    this.wasm.grow((this.capacity - this.bytes.length) / wasmPage);
+    this.makeViews();
   }
 
   /** The offset of `length` zeroed bytes, equal to `like` modulo 64 to keep alignment. Undefined if there is no room. */
@@ -34,6 +53,7 @@ export class Store {
       const start = gap.start + ((((like - gap.start) % 64) + 64) % 64);
       const end = start + length;
       if (end > gap.end) continue;
+      if (end > this.bytes.length) this.growToCapacity();
       const remains = [
         { start: gap.start, end: start },
         { start: end, end: gap.end },

@@ -1,5 +1,5 @@
 /** The table's rows come in families, each of which is built when it is first needed. */
-import { Form } from './form.js';
+import { Form, type Outline, outlineOf } from './form.js';
 import { areas } from './forms/index.js';
 import type { Row, Space } from './row.js';
 
@@ -7,7 +7,8 @@ export const spaces: readonly Space[] = ['general', 'memory', 'simd', 'sve', 'sm
 
 export class Family {
   private builtRows?: readonly Row[];
-  private readonly forms = new Map<number, Form>();
+  /** Those that have been asked for, by row. */
+  readonly forms = new Map<number, Form>();
 
   constructor(
     readonly space: Space,
@@ -19,8 +20,9 @@ export class Family {
     return this.builtRows;
   }
 
-  formAt(row: number): Form {
-    const form = this.forms.get(row) ?? new Form(this.rows[row]);
+  /** Given the row's outline, it builds no rows. */
+  formAt(row: number, outline?: Outline): Form {
+    const form = this.forms.get(row) ?? new Form(outline ?? outlineOf(this.rows[row]), () => this.rows[row]);
     this.forms.set(row, form);
     return form;
   }

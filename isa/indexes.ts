@@ -1,9 +1,10 @@
 /**
- * Where to find a form by its bits or by its mnemonic. Making these indexes takes every row, and using them takes
- * only the families that they lead to. So the build puts their results in the place of this file.
+ * Where to find a form by its bits or by its mnemonic, and what it does. Making these indexes takes every row, and
+ * using them takes few or none. So the build puts their results in the place of this file.
  */
 import { families } from './families.js';
-import { aliasesOf, mnemonicOf, type Space } from './row.js';
+import { type Outline, outlineOf } from './form.js';
+import { aliasesOf, mnemonicOf, spaceOf } from './row.js';
 
 export type EncodingEntry = readonly [mask: number, value: number, family: number, row: number];
 
@@ -12,16 +13,19 @@ export type SpellingEntry = readonly [asm: string, hasKinds: boolean, family: nu
 
 const fixedBitCount = ([mask]: EncodingEntry): number => (mask >>> 0).toString(2).replaceAll('0', '').length;
 
-/** Where one form is a special case of another, it comes first. Masks and values are signed. */
-export function encodingsIn(space: Space): readonly EncodingEntry[] {
+/** The forms that a word with this top byte may have. A special case of another comes first. Masks and values are signed. */
+export function encodingsUnder(topByte: number): readonly EncodingEntry[] {
+  const top = topByte << 24;
   const entries = families.flatMap((own, family) =>
-    (own.space === space ? own.rows : []).map((_, row): EncodingEntry => {
+    (own.space === spaceOf(top) ? own.rows : []).flatMap((_, row): EncodingEntry[] => {
       const { mask, value } = own.formAt(row);
-      return [mask | 0, value | 0, family, row];
+      return ((value ^ top) & mask) >>> 24 === 0 ? [[mask | 0, value | 0, family, row]] : [];
     }),
   );
   return entries.sort((a, b) => fixedBitCount(b) - fixedBitCount(a));
 }
+
+export const outlineAt = (family: number, row: number): Outline => outlineOf(families[family].rows[row]);
 
 function indexSpellings(): Map<string, SpellingEntry[]> {
   const [printed, onlyRead]: SpellingEntry[][] = [[], []];

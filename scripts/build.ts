@@ -11,13 +11,13 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { type BuildOptions, build, type OutputFile, type Plugin } from 'esbuild';
 import { commands } from '../cli/commands/index.js';
-import { encodingsIn, spellingsNamed } from '../isa/indexes.js';
-import { aliasesOf, mnemonicOf } from '../isa/row.js';
-import { allForms, spaces } from '../isa/table.js';
 import { execSample } from './exec-sample.js';
+import { embeddedIndexes, indexesOnFile, indexFile } from './frozen-indexes.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
+
+type Output = Pick<OutputFile, 'path' | 'text'>;
 
 const library: readonly BuildOptions[] = [
   // For this platform a `node:` import is an error, which keeps the library fit for browsers.
@@ -25,9 +25,15 @@ const library: readonly BuildOptions[] = [
   { entryPoints: { node: 'driver/node.ts' } },
 ];
 
-async function bundle(options: BuildOptions): Promise<OutputFile> {
+/** Makes the instruction table's indexes now, so that no run has to. */
+const readyIndexes = (contents: string): Plugin => ({
+  name: 'ready-indexes',
+  setup: ({ onLoad }) => onLoad({ filter: /[/\\]isa[/\\]indexes\.ts$/ }, () => ({ contents })),
+});
+
+async function bundle(options: BuildOptions, indexes = embeddedIndexes): Promise<OutputFile> {
   const shared = { absWorkingDir: root, outdir: dist, bundle: true, target: 'es2023', packages: 'external' } as const;
-  const plugins = [readyIndexes, ...(options.plugins ?? [])];
+  const plugins = [readyIndexes(indexes), ...(options.plugins ?? [])];
   return (await build({ ...shared, format: 'esm', platform: 'node', ...options, plugins, write: false }))
     .outputFiles[0];
 }
@@ -42,57 +48,43 @@ const onlyCommand = (name: string): Plugin => ({
     }),
 });
 
-/** A function that gives what `lookUp` gives now. Each result stays text until it is asked for. */
-function frozen<Key extends string>(lookUp: (key: Key) => unknown, keys: readonly Key[]): string {
-  const texts = JSON.stringify(Object.fromEntries(keys.map((key) => [key, JSON.stringify(lookUp(key))])));
-  return `export function ${lookUp.name}(key) {
-    const texts = ${texts};
-    return Object.hasOwn(texts, key) ? JSON.parse(texts[key]) : undefined;
-  }`;
-}
-
-const mnemonics = new Set(allForms().flatMap(({ row }) => aliasesOf(row).map(({ asm }) => mnemonicOf(asm))));
-const indexes = [frozen(encodingsIn, spaces), frozen(spellingsNamed, [...mnemonics])].join('\n');
-
-/** Makes the instruction table's indexes now, so that no run has to. */
-const readyIndexes: Plugin = {
-  name: 'ready-indexes',
-  setup: ({ onLoad }) => onLoad({ filter: /[/\\]isa[/\\]indexes\.ts$/ }, () => ({ contents: indexes })),
-};
-
 const licenceOf = (name: string): string =>
   `/* This may include ${name}.\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'))}*/`;
 
-/** CommonJS, as Node 20 can keep the compiled code of a script but not of a module. See cli/launcher.ts. */
+/** CommonJS in a function, as Node 20 can keep the compiled code of a script but not of a module. See cli/launcher.ts. */
 const bundleCommand = (name: string): Promise<OutputFile> =>
-  bundle({
-    entryPoints: ['cli/main.ts'],
-    entryNames: `chunks/${name || 'main'}-[hash]`,
-    outExtension: { '.js': '.cjs' },
-    format: 'cjs',
-    minifyWhitespace: true,
-    packages: 'bundle',
-    external: ['fflate'],
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'moduleUrl' },
-    banner: { js: "'use strict';" },
-    footer: { js: ['commander', 'ohm-js'].map(licenceOf).join('\n') },
-    plugins: [onlyCommand(name)],
-  });
+  bundle(
+    {
+      entryPoints: ['cli/main.ts'],
+      entryNames: `chunks/${name || 'main'}-[hash]`,
+      outExtension: { '.js': '.cjs' },
+      format: 'cjs',
+      minifyWhitespace: true,
+      packages: 'bundle',
+      external: ['fflate'],
+      supported: { 'dynamic-import': false },
+      define: { 'import.meta.url': 'moduleUrl' },
+      banner: { js: "(function (module, require, moduleUrl) {'use strict';" },
+      footer: { js: ['})', ...['commander', 'ohm-js'].map(licenceOf)].join('\n') },
+      plugins: [onlyCommand(name)],
+    },
+    indexesOnFile,
+  );
 
-async function bundleCommandLine(): Promise<OutputFile[]> {
+async function bundleCommandLine(): Promise<Output[]> {
   const names = ['', ...Object.keys(commands)];
   const chunks = await Promise.all(names.map(bundleCommand));
   const scripts = JSON.stringify(Object.fromEntries(names.map((name, index) => [name, basename(chunks[index].path)])));
-  return [...chunks, await bundle({ entryPoints: { cli: 'cli/launcher.ts' }, define: { scripts } })];
+  const indexes = { path: join(dist, indexFile.path), text: indexFile.contents };
+  return [...chunks, indexes, await bundle({ entryPoints: { cli: 'cli/launcher.ts' }, define: { scripts } })];
 }
 
 /** Each file changes at one stroke, so a build does not break a command that is running. */
-function install(files: readonly OutputFile[]): void {
-  for (const { path, contents, text } of files) {
+function install(files: readonly Output[]): void {
+  for (const { path, text } of files) {
     const temporary = join(dist, `.${process.pid}.tmp`);
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(temporary, contents, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+    writeFileSync(temporary, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     renameSync(temporary, path);
   }
   const chunks = readdirSync(join(dist, 'chunks')).map((name) => join(dist, 'chunks', name));
@@ -130,7 +122,7 @@ function emitTypes(): void {
 }
 
 const { values } = parseArgs({ options: { 'no-types': { type: 'boolean' } } });
-install((await Promise.all([bundleCommandLine(), ...library.map(bundle)])).flat());
+install((await Promise.all([bundleCommandLine(), ...library.map((options) => bundle(options))])).flat());
 warmUp();
 seedExec();
 if (!values['no-types']) emitTypes();

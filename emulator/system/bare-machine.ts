@@ -161,7 +161,7 @@ export class BareMachine {
   }
 
   private stepException(): Exception {
-    const operation = this.stepped?.form.row.does.operation;
+    const operation = this.stepped?.form.does.operation;
     const flags = stepFlags.isValid | (operation === 'loadExclusive' ? stepFlags.wasExclusive : 0);
     return debugException(this.processor, 'software step', operation ? flags : 0);
   }

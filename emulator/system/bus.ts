@@ -52,7 +52,7 @@ export interface Transfer {
 }
 
 export function transferOf({ form, args, word }: Decoded): Transfer | undefined {
-  const alignment = alignments[form.row.does.operation]?.(args as AccessArguments);
+  const alignment = alignments[form.does.operation]?.(args as AccessArguments);
   const usesSp = (args as AccessArguments).xn === 31;
   return alignment && { alignment, usesSp, isUnprivileged: (word & 0x3f200c00) === 0x38000800 };
 }

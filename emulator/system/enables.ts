@@ -56,7 +56,7 @@ function unitsOf({ cpu }: Processor, { row }: Form, modeTrap?: TrapKind): Unit[]
  * `illegality`, which is all that a Linux program sees.
  */
 export function formException(p: Processor, form: Form): Exception | undefined {
-  const { mode } = form.row;
+  const { mode } = form;
   const modeTrap = illegality(p.cpu, form)?.kind;
   if (modeTrap === 'undefined') return undefinedInstruction();
   const trap = accessTrap(p, ...unitsOf(p, form, modeTrap));

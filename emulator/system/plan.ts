@@ -43,7 +43,7 @@ const controlOperations = ['writeSystem', 'writeSystemField', 'switchMode', 'ret
 function runnerOf(p: Processor, registers: RegisterFile, decoded: Decoded): () => void {
   const { cpu } = p;
   const { run, args } = decoded;
-  const { operation } = decoded.form.row.does;
+  const { operation } = decoded.form.does;
   const { imm, rn, kind } = args as Arguments;
   if (operation === 'readSystem') return () => registers.read(decoded);
   if (operation.startsWith('writeSystem')) return () => registers.write(decoded);
@@ -66,7 +66,7 @@ function runnerOf(p: Processor, registers: RegisterFile, decoded: Decoded): () =
 export function planOf(p: Processor, registers: RegisterFile, word: number): Plan | undefined {
   const decoded = decodeWord(word);
   if (!decoded) return undefined;
-  const { mode, does } = decoded.form.row;
+  const { mode, does } = decoded.form;
   const { role = '' } = decoded.args as Arguments;
   return {
     decoded,

@@ -22,7 +22,7 @@ const plainOperations = new Set(scalarDefinitions.map(({ operation }) => operati
 export function coldInstructionOf(cpu: Cpu, word: number, mayCallDirectly: boolean): ColdInstruction | undefined {
   const decoded = decodeWord(word >>> 0);
   if (!decoded) return undefined;
-  const { mode, does } = decoded.form.row;
+  const { mode, does } = decoded.form;
   if (mode !== 'any' && illegality(cpu, decoded.form)) return undefined;
   const isVector = mode !== 'any' && mode !== 'fp';
   return {

@@ -15,7 +15,7 @@ import { type Primitive, primitives, type ScalarMachine } from '../scalar-machin
 import { Flags } from './flags.js';
 import type { Body } from './routine.js';
 import { type DataAccess, emitLookup, slotOf, untaggedBits } from './tlb.js';
-import type { Label, Local } from './wasm/code.js';
+import type { Local } from './wasm/code.js';
 import type { Expression, Operand } from './wasm/expression.js';
 import type { Operator } from './wasm/opcodes.js';
 import { i32, i64, select } from './wasm/scalar.js';
@@ -47,7 +47,9 @@ export function emit<Fixed, FieldName extends string>(
 /** The instruction that is being translated, and the ways out of it. */
 export interface Site {
   readonly pc: number;
-  readonly slowPath: Label;
+  /** Of the code that surrounds it. */
+  readonly depth: number;
+  fallBack(test?: Expression): void;
   jump(target: number): void;
   jumpToValue(target: Expression): void;
 }
@@ -104,7 +106,7 @@ export class Emitter implements ScalarMachine<Expression, Expression> {
 
   /** Leaves the instruction to the exact path: always, or if an i32 is not 0. */
   fallBack(test?: Expression): void {
-    this.code.br(this.site.slowPath, test);
+    this.site.fallBack(test);
   }
 
   constant(value: bigint | number): Expression {
@@ -220,7 +222,7 @@ export class Emitter implements ScalarMachine<Expression, Expression> {
 
   /** Inside an emitter's own `if` or loop, nothing learnt holds afterwards. */
   private get isConditional(): boolean {
-    return this.code.depth > this.site.slowPath.depth;
+    return this.code.depth > this.site.depth;
   }
 
   private remember(register: number, value: Expression): Expression {

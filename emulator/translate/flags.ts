@@ -3,7 +3,7 @@
  * operands, at the top of 64 bits, and marks NZCV as pending. They are settled before the exact path sees them.
  */
 import { layout } from '../layout.js';
-import { conditionHolds } from '../scalar-machine.js';
+import { conditionTables } from '../scalar-machine.js';
 import { type Body, helper, type Routine } from './routine.js';
 import { scratch } from './scratch.js';
 import type { Local } from './wasm/code.js';
@@ -42,11 +42,6 @@ export function emitSettle(code: Body): void {
   code.if(i32.eq(i32.load(0, layout.nzcv), pending), () => code.do(code.call(settleNow())));
 }
 
-/** For each condition, a bit for each value of NZCV. */
-const truthTables = Array.from({ length: 16 }, (_, condition) =>
-  Array.from({ length: 16 }, (_, nzcv) => Number(conditionHolds(condition, nzcv)) << nzcv).reduce((a, b) => a | b),
-);
-
 /** What is known of the flags at one point in a block. */
 export class Flags {
   private known?: 'compared' | 'settled';
@@ -54,7 +49,8 @@ export class Flags {
   private readonly b: Local;
 
   constructor(private readonly code: Body) {
-    [this.a, this.b] = [code.local('i64'), code.local('i64')];
+    this.a = code.local('i64');
+    this.b = code.local('i64');
   }
 
   forget(): void {
@@ -86,6 +82,6 @@ export class Flags {
   holds(condition: number): Expression {
     if (condition >= tests.length) return i32.const(1);
     if (this.known === 'compared') return tests[condition](this.a, this.b);
-    return i32.and(i32.shr_u(truthTables[condition], this.get()), 1);
+    return i32.and(i32.shr_u(conditionTables[condition], this.get()), 1);
   }
 }

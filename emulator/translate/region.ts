@@ -7,6 +7,7 @@ import {
   branchToRegister,
   switchMode,
 } from '../../isa/forms/base/operations.js';
+import type { ArgumentsOf } from '../../isa/operation.js';
 import type { Cpu } from '../cpu.js';
 import { type Decoded, decodeWord } from '../step.js';
 
@@ -28,11 +29,13 @@ export interface Flow {
 const conditionals = new Set([branchOnFlags.id, branchOnZero.id, branchOnBit.id]);
 
 /** Undefined for an instruction that simply goes on. */
-export function flowOf({ form, fields, args }: Decoded): Flow | undefined {
-  const { operation } = form.row.does;
-  if (conditionals.has(operation)) return { offset: fields.offset, next: 'falls' };
-  if (operation === branch.id)
-    return { offset: fields.offset, next: 'links' in args && args.links ? 'returns' : 'none' };
+export function flowOf({ form, args }: Decoded): Flow | undefined {
+  const { operation } = form.does;
+  if (conditionals.has(operation)) return { offset: (args as ArgumentsOf<typeof branchOnFlags>).offset, next: 'falls' };
+  if (operation === branch.id) {
+    const { offset, links } = args as ArgumentsOf<typeof branch>;
+    return { offset, next: links ? 'returns' : 'none' };
+  }
   if (operation === branchToRegister.id) return { next: 'role' in args && args.role === 'call' ? 'returns' : 'none' };
   return operation === switchMode.id ? { next: 'none' } : undefined;
 }
@@ -42,6 +45,8 @@ export interface Region {
   /** The addresses where it can be entered, in order. Each starts a block, which runs on through untaken branches. */
   readonly entries: readonly number[];
   readonly returnAddresses: readonly number[];
+  /** Whether it starts inside translated code, as it does after an instruction that keeps falling back. */
+  readonly isRepeat: boolean;
 }
 
 /** What is known about an address that a branch leads to. */
@@ -84,5 +89,6 @@ export function findRegion(cpu: Cpu, until: number | undefined, historyOf: (addr
     instructions,
     entries: [...new Set([...starts, ...returns])].filter(isInside).sort((a, b) => a - b),
     returnAddresses: returns.filter(isInside),
+    isRepeat: historyOf(cpu.pc) === 'translated',
   };
 }

@@ -3,11 +3,11 @@ import type { Cpu } from '../cpu.js';
 import { type Probe, stepPast } from '../probe.js';
 import { execute, step } from '../step.js';
 import { Fetcher } from './cold.js';
-import { exactPath, handedOver, probeCall } from './compile.js';
+import { exactPath, fellBack, handedOver, probeCall } from './compile.js';
 import { cacheLink, clearLinks, dispatcher, type Link, linkLimit } from './jumps.js';
 import { type Library, libraryFor, modeOf, type Translation } from './library.js';
 import { findRegion, type History, regionLimit } from './region.js';
-import { Instances } from './routine.js';
+import { Instances, isBatchOpen } from './routine.js';
 import type { DirectCall } from './scalable/direct.js';
 import { scratch } from './scratch.js';
 import { loadSpans } from './tlb.js';
@@ -110,11 +110,22 @@ class Translator {
   /** Gives whether routines have carried the instruction out. */
   private callDirectly(call: DirectCall): boolean {
     const { cpu } = this;
+    if (isBatchOpen()) this.lookAhead();
     this.updateSpans();
     if (!call(cpu.store, this.instantiated())) return false;
     cpu.pc += 4;
     cpu.executed++;
     return true;
+  }
+
+  /** Builds the routines for the rest of the block, so that they share a module. */
+  private lookAhead(): void {
+    const { cpu } = this;
+    for (let pc = cpu.pc + 4; pc < cpu.pc + 4 * regionLimit; pc += 4) {
+      const word = this.fetcher.wordAt(pc);
+      const instruction = word === undefined ? undefined : this.context.library.coldInstruction(cpu, word, this.probe);
+      if (!instruction || instruction.endsBlock) return;
+    }
   }
 
   private heatAt(address: number): number {
@@ -179,16 +190,17 @@ class Translator {
 
   private enter(link: Link, fuel: number): void {
     const { cpu } = this;
-    const { view } = cpu.store;
+    const { store } = cpu;
     this.updateSpans();
     this.executedWhenEmpty = cpu.executed + fuel;
-    view.setInt32(scratch.fuel, fuel, true);
-    view.setInt32(scratch.mode, this.context.library.id, true);
+    store.view.setInt32(scratch.fuel, fuel, true);
+    store.view.setInt32(scratch.mode, this.context.library.id, true);
     const dispatch = this.instantiated().of(dispatcher()) as (line: number) => bigint;
-    const next = dispatch(cacheLink(cpu.store, cpu.pc, this.context.library.id, link));
+    const next = dispatch(cacheLink(store, cpu.pc, this.context.library.id, link));
     if (next === handedOver) return;
-    cpu.pc = Number(next);
-    cpu.executed = this.executedWhenEmpty - view.getInt32(scratch.fuel, true);
+    cpu.pc = Number(next < fellBack ? next : next - fellBack);
+    cpu.executed = this.executedWhenEmpty - store.view.getInt32(scratch.fuel, true);
+    if (next >= fellBack) step(cpu);
   }
 
   /** A trap passes through the translated code, and finds the Cpu exact. */

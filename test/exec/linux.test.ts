@@ -29,6 +29,14 @@ test('arguments and the environment lie on the stack', () => {
   expect([decoded(stdout), status]).toEqual(['é!\0A=b\0', 2]);
 });
 
+test('registers, data and translated code outlast a growth of memory from 1 MiB to 300', () => {
+  const program = `mov x20, #300; mov x21, #0; mov x22, #${dataAddress}
+    1: ${mapPages(2 ** 20)}; str x20, [x0]; ldr x9, [x22]; add x21, x21, x9; mov x22, x0
+    subs x20, x20, #1; b.ne 1b; mov x0, x21`;
+  // Each turn reads what the one before it wrote: 300 down to 2.
+  expect(resultOf(program)).toBe(45_149n);
+});
+
 test('streams are binary-clean', () => {
   const stdin = Uint8Array.from({ length: 300_000 }, (_, index) => index * 7);
   expect(Buffer.from(run(cat, { stdin }).stdout).equals(stdin)).toBe(true);

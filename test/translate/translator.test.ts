@@ -64,6 +64,22 @@ describe.each([false, true, 'eager'] as const)('with fastPaths %s', (fastPaths) 
     expect(cpu.x(1)).toBe(BigInt(200 * 0x201 + 200 * 0x302 + 199 * 0x103));
   });
 
+  test('a loop goes on and keeps count when its instructions fall back on every turn', () => {
+    const { cpu, until } = machineWith(`
+      smstart; ptrue p0.b; mov x2, #400
+      1: add x1, x1, #1; ld1b {z0.b}, p0/z, [x0]; add z1.h, z1.h, z0.h
+      cmp x2, #1; ldr z2, [x0]; add z1.h, z1.h, z2.h; sub x2, x2, #1; b.ne 1b`);
+    // Each load spans two mappings that lie apart in the store.
+    for (const start of [0x1020, 0x1000]) cpu.memory.map(start, 32, permissions('r'));
+    cpu.memory.poke(0x1000, new Uint8Array(Uint16Array.from({ length: 32 }, (_, lane) => lane).buffer));
+    cpu.setX(0, 0x1000n);
+    expect(run(cpu, { until, fastPaths }).executed).toBe(3 + 400 * 8);
+    expect([cpu.x(1), ...cpu.lanes(1, 16)]).toEqual([
+      400n,
+      ...Array.from({ length: 32 }, (_, lane) => BigInt(800 * lane)),
+    ]);
+  });
+
   test('a mapping of 3 GiB is reached at both ends', () => {
     const [start, length] = [0x7f00_0000_0000, 3 * 2 ** 30];
     const program = 'mov x2, #300; 1: str x2, [x0, x2, lsl #3]; str x2, [x1, #-8]!; subs x2, x2, #1; b.ne 1b';

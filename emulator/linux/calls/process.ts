@@ -101,7 +101,7 @@ export const processCalls: SystemCalls = {
   getegid: identity(177, 'gid'),
   gettid: identity(178, 'pid'),
   sysinfo: call(179, 'p', ({ cpu, host }, address) => {
-    const [uptime, memory] = [host.now('monotonic') / second, cpu.store.bytes.length];
+    const [uptime, memory] = [host.now('monotonic') / second, cpu.store.capacity];
     cpu.memory.write(address, struct(112, [0, 8, uptime], [32, 8, memory], [40, 8, memory], [80, 2, 1], [104, 4, 1]));
   }),
   wait4: call(260, '', () => fail('ECHILD')),

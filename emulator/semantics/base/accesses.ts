@@ -4,13 +4,10 @@ import type { ArgumentsOf } from '../../../isa/operation.js';
 import { define, type ScalarDefinition, type ScalarMachine } from '../../scalar-machine.js';
 import { extended, not } from './operands.js';
 
-/** Before any writing back, and as it is written back. */
-function addressesOf<V>(m: ScalarMachine<V>, args: ArgumentsOf<typeof operations.scalarAccess>): [V, V] {
-  const { addressing, xn, xm, offset, extend, scaled, memorySize } = args;
-  const base = addressing === 'literal' ? m.constant(m.pc) : m.xOrSp(xn);
-  const step = addressing === 'register' ? extended(m, xm, extend, scaled * Math.log2(memorySize / 8)) : offset;
-  const sum = m.apply('add', base, step);
-  return [addressing === 'post' ? base : sum, sum];
+/** The base and the step together, which are what is written back. */
+function steppedAddress<V>(m: ScalarMachine<V>, base: V, args: ArgumentsOf<typeof operations.scalarAccess>): V {
+  if (args.addressing !== 'register') return m.apply('add', base, args.offset);
+  return m.apply('add', base, extended(m, args.xm, args.extend, args.scaled * Math.log2(args.memorySize / 8)));
 }
 
 function updated<V>(m: ScalarMachine<V>, update: operations.AtomicUpdate, old: V, operand: V): V {
@@ -43,7 +40,9 @@ export const accesses: readonly ScalarDefinition[] = [
     const { memorySize, register, isLoad, addressing } = args;
     const bytes = memorySize / 8;
     const count = args.isPair ? 2 : 1;
-    const [address, next] = addressesOf(m, args);
+    const base = addressing === 'literal' ? m.constant(m.pc) : m.xOrSp(args.xn);
+    const next = steppedAddress(m, base, args);
+    const address = addressing === 'post' ? base : next;
     const place = m.place(address, count * bytes, isLoad ? 'read' : 'write', args.isOrdered);
     for (let index = 0; index < count; index++) {
       const rt = index === 0 ? args.rt : args.rt2;

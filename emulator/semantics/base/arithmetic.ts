@@ -7,7 +7,7 @@ import { bitOf, joinBits, not, secondOperand, signAndZero } from './operands.js'
 function flagsOfSum<V>(m: ScalarMachine<V>, a: V, b: V, sum: V, size: number): V {
   const carries = m.apply('or', m.apply('and', a, b), m.apply('and', m.apply('or', a, b), not(m, sum)));
   const overflows = m.apply('and', m.apply('xor', a, sum), m.apply('xor', b, sum));
-  return joinBits(m, [...signAndZero(m, sum, size), bitOf(m, carries, size - 1), bitOf(m, overflows, size - 1)]);
+  return joinBits(m, signAndZero(m, sum, size).concat([bitOf(m, carries, size - 1), bitOf(m, overflows, size - 1)]));
 }
 
 /** The top half of an unsigned 128-bit product, from four products of 32-bit halves. */
@@ -42,7 +42,8 @@ export const arithmetic: readonly ScalarDefinition[] = [
   }),
 
   define(operations.conditionalCompare, (m, args) => {
-    const [a, b] = [m.x(args.rn), secondOperand(m, args)];
+    const a = m.x(args.rn);
+    const b = secondOperand(m, args);
     const sum = m.apply(args.subtract ? 'sub' : 'add', a, b);
     const flags = flagsOfSum(m, a, args.subtract ? not(m, b) : b, sum, args.size);
     m.setFlags(m.select(m.holds(args.cond), flags, m.constant(args.nzcv)));
@@ -54,8 +55,8 @@ export const arithmetic: readonly ScalarDefinition[] = [
   }),
 
   define(operations.multiplyRegister, (m, { size, sourceSize, isSigned, subtract, rd, rn, rm, ra }) => {
-    const [a, b] = [rn, rm].map((source) => m.extend(m.x(source), sourceSize < size ? sourceSize : 64, isSigned));
-    m.setX(rd, m.apply(subtract ? 'sub' : 'add', m.x(ra), m.apply('mul', a, b)), size);
+    const factor = (source: number) => m.extend(m.x(source), sourceSize < size ? sourceSize : 64, isSigned);
+    m.setX(rd, m.apply(subtract ? 'sub' : 'add', m.x(ra), m.apply('mul', factor(rn), factor(rm))), size);
   }),
 
   define(operations.multiplyRegisterHigh, (m, { isSigned, rd, rn, rm }) => {

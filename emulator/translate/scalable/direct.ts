@@ -8,22 +8,16 @@ import type { Decoded } from '../../step.js';
 import type { Store } from '../../store.js';
 import { emittersOf } from '../emitters/index.js';
 import type { Instances, Routine } from '../routine.js';
-import { Code, type Label, type Local } from '../wasm/code.js';
+import { Code, Linkage, type Local } from '../wasm/code.js';
 import { type Expression, expressionOf, type Operand } from '../wasm/expression.js';
 import type { Load, Operator, Store as StoreBuilder } from '../wasm/opcodes.js';
 import { i32, i64, select } from '../wasm/scalar.js';
 import { emitterFor } from './routines.js';
 
-interface Frame {
-  readonly store: Store;
-  readonly instances: Instances;
-  /** Unsigned, as all values here are. */
-  readonly locals: bigint[];
-}
-
-type Value = (frame: Frame) => bigint;
-/** Gives true to fall back. */
-type Statement = (frame: Frame) => unknown;
+/** Unsigned, as all values here are. */
+type Value = (store: Store, instances: Instances) => bigint;
+/** Gives a value other than 0 to fall back. */
+type Statement = (store: Store, instances: Instances) => unknown;
 type Arithmetic = (a: bigint, b: bigint, c: bigint) => bigint;
 
 const opcodeOf = ({ bytes }: Expression): number => bytes[0];
@@ -51,7 +45,7 @@ const others: [Operator, Arithmetic][] = [
 ];
 
 const arithmetic = new Map(
-  [...arithmeticOf(i32), ...arithmeticOf(i64), ...others].map(([build, compute]) => [opcodeOf(build()), compute]),
+  [...arithmeticOf(i32), ...arithmeticOf(i64), ...others].map(([build, compute]) => [opcodeOf(build(zero)), compute]),
 );
 
 /** Sizes by opcode, from lists that start with bytes. */
@@ -60,84 +54,121 @@ const sizesOf = (...lists: (Load | StoreBuilder)[][]): ReadonlyMap<number, numbe
 const loadSizes = sizesOf([i32.load8_u, i32.load16_u, i32.load], [i64.load8_u, i64.load16_u, i64.load32_u, i64.load]);
 const storeSizes = sizesOf([i32.store8, i32.store16, i32.store], [i64.store8, i64.store16, i64.store32, i64.store]);
 
-const nothing: Value = () => 0n;
+/** One instruction runs at a time, so all share these. */
+const locals: bigint[] = [];
 
-/** Most operands are places of registers, which are the same in every call. */
-function callOf(callee: Routine, operands: readonly Expression[], values: readonly Value[]): Value {
-  const { parameters } = callee;
-  const passed = operands.map(({ constant = 0n }, index) =>
-    parameters[index] === 'i32' ? Number(constant) : constant,
-  );
-  const varying = operands.map((_, index) => index).filter((index) => operands[index].constant === undefined);
-  return (frame) => {
-    for (let next = 0; next < varying.length; next++) {
-      const index = varying[next];
-      const value = values[index](frame);
-      passed[index] = parameters[index] === 'i32' ? Number(value) : value;
+// A closure keeps alive all that any closure of its maker uses, so each kind has a maker of its own.
+const constantOf =
+  (value: bigint): Value =>
+  () =>
+    value;
+const localAt =
+  (index: number): Value =>
+  () =>
+    locals[index];
+const nothing = constantOf(0n);
+
+const resultOf =
+  (compute: Arithmetic, width: number, a: Value, b = nothing, c = nothing): Value =>
+  (store, instances) =>
+    BigInt.asUintN(width, compute(a(store, instances), b(store, instances), c(store, instances)));
+
+const loadOf =
+  (size: number, offset: number, place: Value): Value =>
+  (store, instances) =>
+    store.read(Number(place(store, instances)) + offset, size);
+
+const storeOf =
+  (size: number, offset: number, place: Value, value: Value): Statement =>
+  (store, instances) =>
+    store.write(Number(place(store, instances)) + offset, size, value(store, instances));
+
+const assignmentOf =
+  (index: number, value: Value): Statement =>
+  (store, instances) => {
+    locals[index] = value(store, instances);
+  };
+
+/** Most operands are places of registers, which `passed` holds once and for all. The others have `values`. */
+const callOf =
+  (callee: Routine, passed: (number | bigint)[], values: readonly (Value | undefined)[]): Value =>
+  (store, instances) => {
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index]?.(store, instances);
+      if (value !== undefined) passed[index] = callee.parameters[index] === 'i32' ? Number(value) : value;
     }
-    const result: number | bigint = Reflect.apply(frame.instances.of(callee), undefined, passed);
+    const result: number | bigint = Reflect.apply(instances.of(callee), undefined, passed);
     if (typeof result === 'bigint') return BigInt.asUintN(64, result);
     return result === 0 ? 0n : BigInt(result >>> 0);
   };
-}
+
+const sequenceOf =
+  (statements: readonly Statement[]): DirectCall =>
+  (store, instances) => {
+    for (let index = 0; index < statements.length; index++) if (statements[index](store, instances)) return false;
+    return true;
+  };
 
 const numberIn = (bytes: readonly number[], from: number): number =>
   bytes.slice(from).reduceRight((high, byte) => high * 128 + (byte & 127), 0);
+
+interface Call extends Expression {
+  readonly callee: Routine;
+}
+
+const noParameters = { parameters: [] };
+/** A recording goes into no module. */
+const unusedLinkage = new Linkage<Routine>();
 
 /** Takes down straight-line integer code as closures. Anything else makes it incomplete. */
 class Recording extends Code<Routine> {
   readonly statements: Statement[] = [];
   isComplete = true;
-  private readonly calls = new Map<Expression, Routine>();
 
-  override call(callee: Routine, ...operands: Operand[]): Expression {
-    const call = super.call(callee, ...operands);
-    this.calls.set(call, callee);
-    return call;
+  override call(callee: Routine, ...given: Operand[]): Call {
+    const operands = given.map((operand, index) => expressionOf(operand, callee.parameters[index]));
+    return { type: callee.result, operands, bytes: [], callee };
   }
 
   override set(local: Local, operand: Operand): void {
-    const value = this.valueFor(expressionOf(operand, local.type));
-    this.statements.push((frame) => {
-      frame.locals[local.index] = value(frame);
-    });
+    this.statements.push(assignmentOf(local.index, this.valueFor(expressionOf(operand, local.type))));
   }
 
   override do(expression: Expression): void {
-    const size = storeSizes.get(opcodeOf(expression)) ?? this.giveUp();
-    const [place, value] = expression.operands.map((operand) => this.valueFor(operand));
-    const offset = numberIn(expression.bytes, 2);
-    this.statements.push((frame) => frame.store.write(Number(place(frame)) + offset, size, value(frame)));
+    const size = storeSizes.get(opcodeOf(expression));
+    const { bytes, operands } = expression;
+    if (!size) this.giveUp();
+    else
+      this.statements.push(storeOf(size, numberIn(bytes, 2), this.valueFor(operands[0]), this.valueFor(operands[1])));
   }
 
-  /** With no block open but the instruction's own, this can only fall back. */
-  override br(label: Label, test: Expression = i32.const(1)): void {
-    label.isUsed = true;
-    const value = this.valueFor(test);
-    this.statements.push((frame) => value(frame) !== 0n);
+  fallBack(test: Expression = i32.const(1)): void {
+    this.statements.push(this.valueFor(test));
   }
 
-  private giveUp(): number {
+  private giveUp(): Value {
     this.isComplete = false;
-    return 0;
+    return nothing;
   }
 
   private valueFor(expression: Expression): Value {
-    const { constant, type, bytes } = expression;
-    if (constant !== undefined) return () => constant;
-    if ('index' in expression) return ({ locals }) => locals[(expression as Local).index];
-    const operands = expression.operands.map((operand) => this.valueFor(operand));
-    const width = type === 'i64' ? 64 : 32;
-    const callee = this.calls.get(expression);
-    if (callee) return callOf(callee, expression.operands, operands);
-    const a = operands[0];
-    const b = operands[1] ?? nothing;
-    const c = operands[2] ?? nothing;
+    const { constant, type, bytes, operands } = expression;
+    if (constant !== undefined) return constantOf(constant);
+    if ('index' in expression) return localAt((expression as Local).index);
+    if ('callee' in expression) return this.valueOfCall(expression as Call);
+    const values = operands.map((operand) => this.valueFor(operand));
     const compute = arithmetic.get(bytes[0]);
-    if (compute) return (frame) => BigInt.asUintN(width, compute(a(frame), b(frame), c(frame)));
-    const size = loadSizes.get(bytes[0]) ?? this.giveUp();
-    const offset = numberIn(bytes, 2);
-    return (frame) => frame.store.read(Number(a(frame)) + offset, size);
+    if (compute) return resultOf(compute, type === 'i64' ? 64 : 32, values[0], values[1], values[2]);
+    const size = loadSizes.get(bytes[0]);
+    return size ? loadOf(size, numberIn(bytes, 2), values[0]) : this.giveUp();
+  }
+
+  private valueOfCall({ callee, operands }: Call): Value {
+    return callOf(
+      callee,
+      operands.map(({ constant = 0n }, index) => (callee.parameters[index] === 'i32' ? Number(constant) : constant)),
+      operands.map((operand) => (operand.constant === undefined ? this.valueFor(operand) : undefined)),
+    );
   }
 }
 
@@ -148,19 +179,13 @@ export type DirectCall = (store: Store, instances: Instances) => boolean;
 export function directCallOf(cpu: Cpu, { form, args }: Decoded): DirectCall | undefined {
   if (illegality(cpu, form)) return undefined;
   const { vectorBytes, streamingBytes, isStreaming, fpcr } = cpu;
-  for (const emit of emittersOf(form.row.does.operation)) {
-    const code = new Recording({ parameters: [] });
-    const e = emitterFor(code, { vectorBytes, streamingBytes, isStreaming, fpcr }, { depth: 0, isUsed: false });
-    if (emit(e, args) === false) continue;
+  const emitters = emittersOf(form.does.operation);
+  for (let index = 0; index < emitters.length; index++) {
+    const code = new Recording(noParameters, unusedLinkage);
+    const e = emitterFor(code, { vectorBytes, streamingBytes, isStreaming, fpcr }, (test) => code.fallBack(test));
+    if (emitters[index](e, args) === false) continue;
     // Blocks, loops and ifs are all that leave bytes behind.
-    if (!code.isComplete || code.bytes.length > 0) return undefined;
-    const { statements } = code;
-    const locals = code.locals.map(() => 0n);
-    return (store, instances) => {
-      const frame = { store, instances, locals };
-      for (let index = 0; index < statements.length; index++) if (statements[index](frame)) return false;
-      return true;
-    };
+    return code.isComplete && code.bytes.length === 0 ? sequenceOf(code.statements.slice()) : undefined;
   }
   return undefined;
 }

@@ -55,7 +55,6 @@ function fuseThroughDoubles({ code }: Emitter, addend: Expression, a: Expression
 const exactMultiplyAdd: Routine = {
   parameters: ['i64', 'i64', 'i64'],
   result: 'i64',
-  callees: [],
   implementation(...operands: bigint[]): bigint {
     const [addend, a, b] = operands.map((bits) => BigInt.asUintN(64, bits));
     return mulAdd({ fpcr: FPCR.DN, fpsr: 0 }, double, addend, a, b);

@@ -4,10 +4,10 @@
  * however the program that uses them is laid out. Cold code calls them too (direct.ts), if operands are integers.
  */
 import { maximumVectorBytes, zOffset } from '../../layout.js';
-import { Emitter, type Mode, rankOf } from '../emitter.js';
+import { Emitter, type Mode, rankOf, type Site } from '../emitter.js';
 import { type Body, helper, type Routine } from '../routine.js';
 import { scratch } from '../scratch.js';
-import type { Label, Local } from '../wasm/code.js';
+import type { Local } from '../wasm/code.js';
 import type { Expression, Operand, ValueType } from '../wasm/expression.js';
 import { i32 } from '../wasm/scalar.js';
 import { v128 } from '../wasm/vector.js';
@@ -25,9 +25,9 @@ function noJump(): never {
 }
 
 /** For code that belongs to no one address. */
-export function emitterFor(code: Body, mode: Mode, slowPath: Label): Emitter {
+export function emitterFor(code: Body, mode: Mode, fallBack: Site['fallBack']): Emitter {
   const e = new Emitter(code, mode);
-  e.begin({ pc: 0, slowPath, jump: noJump, jumpToValue: noJump });
+  e.begin({ pc: 0, depth: code.depth, fallBack, jump: noJump, jumpToValue: noJump });
   return e;
 }
 
@@ -41,7 +41,13 @@ function routineOf<Shape>(name: string, result: ValueType, build: Build<Shape, O
     const key = `${name} ${mode.vectorBytes} ${mode.streamingBytes} ${mode.isStreaming} ${mode.fpcr}`;
     const routine = helper(`${key} ${JSON.stringify(shape)}`, { parameters, result }, (code, ...locals) => {
       code.block((slowPath) => {
-        code.return(build(emitterFor(code, mode, slowPath), shape, ...locals));
+        code.return(
+          build(
+            emitterFor(code, mode, (test) => code.br(slowPath, test)),
+            shape,
+            ...locals,
+          ),
+        );
         fallsBack = slowPath.isUsed;
       });
       if (fallsBack) code.return(1);
@@ -74,7 +80,7 @@ export function rareProcedure<Shape>(name: string, build: Build<Shape, unknown>)
   return ({ code, mode }, shape, ...operands) => {
     const parameters = typesOf(operands);
     const make = (): Routine => routineFor(mode, shape, parameters);
-    return code.let(code.call({ parameters, result: 'i32', callees: [], make }, ...operands));
+    return code.let(code.call({ parameters, result: 'i32', make }, ...operands));
   };
 }
 

@@ -32,7 +32,7 @@ export interface Label {
 
 const opcodes = {
   ...{ block: 2, loop: 3, if: 4, else: 5, end: 11, br: 12, brIf: 13, brTable: 14, return: 15 },
-  ...{ callIndirect: 17, get: 32, set: 33 },
+  ...{ call: 16, callIndirect: 17, get: 32, set: 33 },
 };
 const noResult = 0x40;
 /** The tables that a module imports. */
@@ -45,19 +45,53 @@ function readingOf(index: number): readonly number[] {
   return readings[index];
 }
 
+/** What the functions of one module share. */
+export class Linkage<Callee extends Signature = Signature> {
+  readonly types: Signature[] = [];
+  /** Its own functions so far, in order. */
+  readonly members: Callee[] = [];
+  /** The others that they call, in the order of its table. */
+  readonly callees: Callee[] = [];
+  usesLinks = false;
+  private readonly typeNames: string[] = [];
+  private readonly calls = new Map<Callee, readonly number[]>();
+
+  typeOf(signature: Signature): number {
+    const name = `${signature.parameters} ${signature.result}`;
+    if (!this.typeNames.includes(name)) {
+      this.typeNames.push(name);
+      this.types.push(signature);
+    }
+    return this.typeNames.indexOf(name);
+  }
+
+  /** What follows the operands of a call. */
+  callOf(callee: Callee): readonly number[] {
+    const bytes = this.calls.get(callee) ?? this.link(callee);
+    this.calls.set(callee, bytes);
+    return bytes;
+  }
+
+  private link(callee: Callee): number[] {
+    if (this.members.includes(callee)) return [opcodes.call].concat(unsignedBytes(this.members.indexOf(callee)));
+    const index = this.callees.push(callee) - 1;
+    return i32.const(index).bytes.concat(opcodes.callIndirect, unsignedBytes(this.typeOf(callee)), tables.callees);
+  }
+}
+
 export class Code<Callee extends Signature = Signature> {
   readonly bytes: number[] = [];
   readonly locals: Local[] = [];
   readonly parameters: readonly Local[];
-  /** The functions that it calls, in the order of its own table. */
-  readonly callees: Callee[] = [];
-  usesLinks = false;
   /** How many blocks, loops and ifs are open. */
   depth = 0;
   private readonly taken: Local[] = [];
   private readonly free: Record<ValueType, Local[]> = { i32: [], i64: [], f32: [], f64: [], v128: [] };
 
-  constructor(readonly signature: Signature) {
+  constructor(
+    readonly signature: Signature,
+    private readonly linkage: Linkage<Callee>,
+  ) {
     this.parameters = signature.parameters.map((type) => this.local(type));
   }
 
@@ -103,17 +137,15 @@ export class Code<Callee extends Signature = Signature> {
 
   /** An expression: it must be given to `do`, `let` or another instruction. */
   call(callee: Callee, ...operands: Operand[]): Expression {
-    if (!this.callees.includes(callee)) this.callees.push(callee);
     const values = operands.map((operand, index) => expressionOf(operand, callee.parameters[index]));
-    const index = this.callees.indexOf(callee);
-    const bytes = i32.const(index).bytes.concat(opcodes.callIndirect, unsignedBytes(index + 1), tables.callees);
-    return node(callee.result, bytes, values);
+    return node(callee.result, this.linkage.callOf(callee), values);
   }
 
   /** As `call`, for a function of the table of links, which must have this one's signature. */
   callLink(index: Expression, ...operands: Expression[]): Expression {
-    this.usesLinks = true;
-    return node(this.signature.result, [opcodes.callIndirect, 0, tables.links], [...operands, index]);
+    this.linkage.usesLinks = true;
+    const bytes = [opcodes.callIndirect].concat(unsignedBytes(this.linkage.typeOf(this.signature)), tables.links);
+    return node(this.signature.result, bytes, [...operands, index]);
   }
 
   block(body: (end: Label) => void): void {

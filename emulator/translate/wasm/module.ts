@@ -1,9 +1,9 @@
 /**
- * One function as a WebAssembly module, which imports from the module '' and exports the function as `run`.
- * Callees come in a table, because V8 compiles a wrapper for the signature of each imported function, whether or not
- * it is needed, and that takes longer than all the rest of a small module.
+ * Functions as a WebAssembly module, which imports from the module '' and exports each under its number.
+ * Callees from elsewhere come in a table, because V8 compiles a wrapper for the signature of each imported function,
+ * whether or not it is needed, and that takes longer than all the rest of a small module.
  */
-import type { Code, Signature } from './code.js';
+import type { Code, Linkage, Signature } from './code.js';
 import { typeCodes, unsignedBytes } from './expression.js';
 
 const magic = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
@@ -25,35 +25,44 @@ const imports = {
   links: [0].concat(name('links'), 1, 0x70, 0, 0),
   host: [0].concat(name('host'), 0, 0),
 };
-const ownFunction = section(sections.functions, [[0]]);
-const exported = section(sections.exports, [name('run').concat(0, 0)]);
+
+const exportOf = (index: number): number[] => name(String(index)).concat(0, unsignedBytes(index));
+
+function bodyOf({ signature, locals, bytes }: Code): number[] {
+  const declarations = list(locals.slice(signature.parameters.length).map(({ type }) => [1, typeCodes[type]]));
+  const tail = signature.result ? [unreachable, end] : [end];
+  return unsignedBytes(declarations.length + bytes.length + tail.length).concat(declarations, bytes, tail);
+}
 
 /** It imports `memory`, and if it needs them the tables `callees` and `links`. */
-export function encodeModule({ signature, callees, usesLinks, locals, bytes }: Code): Uint8Array<ArrayBuffer> {
+export function encodeModule(linkage: Linkage, functions: readonly Code[]): Uint8Array<ArrayBuffer> {
+  const { types, callees, usesLinks } = linkage;
   const count = unsignedBytes(callees.length);
   const needed = [imports.memory];
   if (callees.length > 0 || usesLinks) needed.push(imports.callees.concat(count, count));
   // An engine may copy a table into every instance that imports it, and keep them all alive.
   if (usesLinks) needed.push(imports.links);
 
-  const declarations = list(locals.slice(signature.parameters.length).map(({ type }) => [1, typeCodes[type]]));
-  const tail = signature.result ? [unreachable, end] : [end];
-  const bodyLength = declarations.length + bytes.length + tail.length;
-  const oneBody = [1].concat(unsignedBytes(bodyLength));
+  const ownTypes = functions.map(({ signature }) => unsignedBytes(linkage.typeOf(signature)));
+  const parts = [unsignedBytes(functions.length), ...functions.map(bodyOf)];
+  const codeLength = parts.reduce((sum, part) => sum + part.length, 0);
   const head = magic.concat(
-    section(sections.types, [signature].concat(callees).map(functionType)),
+    section(sections.types, types.map(functionType)),
     section(sections.imports, needed),
-    ownFunction,
-    exported,
+    section(sections.functions, ownTypes),
+    section(
+      sections.exports,
+      functions.map((_, index) => exportOf(index)),
+    ),
     sections.code,
-    unsignedBytes(oneBody.length + bodyLength),
-    oneBody,
-    declarations,
+    unsignedBytes(codeLength),
   );
-  const module = new Uint8Array(head.length + bytes.length + tail.length);
-  module.set(head);
-  module.set(bytes, head.length);
-  module.set(tail, head.length + bytes.length);
+  const module = new Uint8Array(head.length + codeLength);
+  let at = 0;
+  for (const part of [head, ...parts]) {
+    module.set(part, at);
+    at += part.length;
+  }
   return module;
 }
 
@@ -63,6 +72,6 @@ export const encodeAdapter = (signature: Signature): Uint8Array<ArrayBuffer> =>
     magic.concat(
       section(sections.types, [functionType(signature)]),
       section(sections.imports, [imports.host]),
-      exported,
+      section(sections.exports, [exportOf(0)]),
     ),
   );

@@ -39,17 +39,12 @@ export const operators = <Names extends string>(
   first: number,
   names: Names,
 ): Record<Words<Names>, Operator> =>
-  each(
-    first,
-    names,
-    (bytes) =>
-      (...operands) =>
-        node(
-          to,
-          bytes,
-          operands.map((operand) => expressionOf(operand, from)),
-        ),
-  );
+  each(first, names, (bytes) => (a, b, c) => {
+    const left = expressionOf(a, from);
+    if (b === undefined) return node(to, bytes, [left]);
+    const right = expressionOf(b, from);
+    return node(to, bytes, c === undefined ? [left, right] : [left, right, expressionOf(c, from)]);
+  });
 
 /** The address is an offset into the store; `offset` is a constant that is added to it, and is not negative. */
 export type Load = (address: Operand, offset?: number) => Expression;

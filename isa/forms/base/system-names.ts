@@ -10,17 +10,13 @@ export const partsOf = (id: number): number[] => [id >> 14, (id >> 11) & 7, (id 
 
 /** Each line has op0, op1, CRn and CRm, then the names from op2 = 0 up. A dot leaves a gap. */
 function table(text: string): ReadonlyMap<string, number> {
-  return new Map(
-    text
-      .trim()
-      .split('\n')
-      .flatMap((line) => {
-        const [op0, op1, crn, crm, ...names] = line.trim().split(' ');
-        return names.flatMap((name, op2) =>
-          name === '.' ? [] : [[name, systemId(+op0, +op1, +crn, +crm, op2)] as const],
-        );
-      }),
-  );
+  const ids = new Map<string, number>();
+  for (const line of text.trim().split('\n')) {
+    const words = line.trim().split(' ');
+    const first = systemId(+words[0], +words[1], +words[2], +words[3], 0);
+    for (let op2 = 0; 4 + op2 < words.length; op2++) if (words[4 + op2] !== '.') ids.set(words[4 + op2], first + op2);
+  }
+  return ids;
 }
 
 /** Reading is all that these allow, so a write of one is printed by number. */
