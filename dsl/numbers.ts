@@ -35,7 +35,8 @@ export function integerRange(type: ElementType): [least: bigint, greatest: bigin
 }
 
 const scratch = new DataView(new ArrayBuffer(8));
-const powersOfTwo = Float64Array.from({ length: 2098 }, (_, i) => 2 ** (i - 1074));
+const powersOfTwo = new Float64Array(2098).fill(Number.MIN_VALUE);
+for (let i = 1; i < powersOfTwo.length; i++) powersOfTwo[i] = 2 * powersOfTwo[i - 1];
 const powerOfTwo = (exponent: number): number => powersOfTwo[exponent + 1074];
 
 function exponentOf(x: number, { minExponent }: FloatFormat): number {

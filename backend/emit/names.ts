@@ -6,8 +6,12 @@ import { fail } from '../../dsl/diagnostics.js';
 import type { Kernel } from '../../dsl/program.js';
 import { localPrefix } from './platforms.js';
 
-/** Matches a whole name against any of these patterns, which white space parts. */
-const anyOf = (patterns: string): RegExp => new RegExp(`^(?:${patterns.trim().split(/\s+/).join('|')})$`);
+/** Whether the whole name matches any of the patterns, which white space parts. */
+function matchesAny(name: string, patterns: string): boolean {
+  // Compiling them all would take milliseconds, and most of them start with another letter.
+  const possible = patterns.split(/\s+/).filter((pattern) => pattern[0] === name[0] || !/^\w[^?]/.test(pattern));
+  return new RegExp(`^(?:${possible.join('|')})$`).test(name);
+}
 
 /** Each also comes with `f` and `l`. */
 const mathFunctions = `c?a?(cos|sin|tan)h? a?(cos|sin|tan)pi atan2 sincos c?(exp|log|pow|sqrt) exp(2|10|m1) log(2|10|1p|b)
@@ -45,19 +49,19 @@ const lateKeywords = `and_eq bitand bitor compl concept const_cast consteval con
   contract_assert decltype dynamic_cast noexcept not_eq or_eq reinterpret_cast requires static_cast thread_local typeid
   typeof_unqual xor_eq`;
 
-const clashes: readonly (readonly [RegExp, string])[] = [
-  [/^_/, 'C reserves global names that start with an underscore'],
-  [/^zatile_/i, 'the generated header uses names that start that way'],
-  [anyOf(lateKeywords), 'it is a keyword of C or C++'],
+const clashes: readonly (readonly [patterns: string, reason: string])[] = [
+  ['_.*', 'C reserves global names that start with an underscore'],
+  ['[zZ][aA][tT][iI][lL][eE]_.*', 'the generated header uses names that start that way'],
+  [lateKeywords, 'it is a keyword of C or C++'],
   [
-    anyOf(`${mathFunctions.replace(/\S+/g, '$&[fl]?')} ${libraryFunctions}`),
+    `${mathFunctions.replace(/\S+/g, '$&[fl]?')} ${libraryFunctions}`,
     'the C library has a function of that name, which the kernel would replace',
   ],
-  [anyOf(macrosAndTypes), 'compilers or system headers already define it'],
+  [macrosAndTypes, 'compilers or system headers already define it'],
 ];
 
 export function checkExportedName({ name, span }: Kernel): void {
-  const reason = clashes.find(([pattern]) => pattern.test(name))?.[1];
+  const reason = clashes.find(([patterns]) => matchesAny(name, patterns))?.[1];
   if (reason) {
     fail(span, `'${name}' cannot name a C function: ${reason}`, `try 'kernel_${name.replace(/^_+/, '')}'`);
   }

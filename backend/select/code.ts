@@ -27,6 +27,8 @@ export interface Scope {
   readonly anchors: { readonly address: Scalar; readonly register: Register }[];
 }
 
+const longestPush = 4096;
+
 export class Code {
   readonly registers = new RegisterSource();
   private readonly scopes: Scope[] = [];
@@ -53,9 +55,12 @@ export class Code {
     return `${purpose.replace(/\d$/, '$&_')}${++this.labelCount}`;
   }
 
-  add(items: readonly Item[]): void {
-    const { items: own } = this.scope;
-    for (let i = 0; i < items.length; i++) own.push(items[i]);
+  add(...runs: (readonly Item[])[]): void {
+    const { items } = this.scope;
+    for (const run of runs) {
+      // A call takes only so many arguments.
+      for (let first = 0; first < run.length; first += longestPush) items.push(...run.slice(first, first + longestPush));
+    }
   }
 
   emit(mnemonic: string, ...operands: OperandLike[]): void {

@@ -1,6 +1,6 @@
 /** Selection for loops and branches, and the walk over a body. */
 import { boundsOf, type Scalar, splitConstant } from '../../compiler/scalar.js';
-import { type Body, forEachOp, type Op, type OpOf } from '../../compiler/tile/ir.js';
+import { type Body, bodiesOf, type Op, type OpOf } from '../../compiler/tile/ir.js';
 import { printRange } from '../../compiler/tile/print.js';
 import { instruction } from '../machine/instruction.js';
 import { type Item, reading, slotsOf } from '../machine/ir.js';
@@ -13,15 +13,13 @@ import type { Rules, Selection } from './selection.js';
 import { transferRules } from './transfers.js';
 
 const place = (name: string): Item => ({ kind: 'label', name });
+const comment = (text: string): Item => ({ kind: 'comment', text });
+
+const hasLoop = (body: Body): boolean => body.some((op) => op.kind === 'loop' || bodiesOf(op).some(hasLoop));
 
 /** Undefined if there is a loop inside. */
-function addressesIn(body: Body): Scalar[] | undefined {
-  let isInnermost = true;
-  forEachOp(body, (op) => {
-    if (op.kind === 'loop') isInnermost = false;
-  });
-  return isInnermost ? body.filter((op) => 'memoryBits' in op).map(({ scalars }) => scalars[0]) : undefined;
-}
+const addressesIn = (body: Body): Scalar[] | undefined =>
+  hasLoop(body) ? undefined : body.filter((op) => 'memoryBits' in op).map(({ scalars }) => scalars[0]);
 
 function selectTurn(selection: Selection, op: OpOf<'loop'>): void {
   const { code, values } = selection;
@@ -62,7 +60,7 @@ function selectLoop(selection: Selection, op: OpOf<'loop'>): void {
   const guarded = code.nested('preheader', () => {
     const turns = code.nested('loop', selectTurns, loop);
     if (!countsDown) code.copyOf(ownRegisterFor(code, start), counter);
-    code.add([{ kind: 'comment', text: `for ${printRange(op)}` }, place(top), ...turns]);
+    code.add([comment(`for ${printRange(op)}`), place(top)], turns);
   });
   const isPlain = op.isEntered || (start.equals(0) && boundsOf(end)[0] >= 0);
   if (countsDown && !isPlain) {
@@ -73,7 +71,7 @@ function selectLoop(selection: Selection, op: OpOf<'loop'>): void {
     if (!op.isEntered) code.add(jumpUnlessLess(code, start, end, done));
     if (countsDown) code.copyOf(ownRegisterFor(code, end.minus(start)), counter);
   }
-  code.add([...guarded, place(done)]);
+  code.add(guarded, [place(done)]);
 }
 
 function selectBranch(code: Code, [a, b]: readonly Scalar[], build: () => void, buildOtherwise?: () => void): void {
@@ -81,10 +79,10 @@ function selectBranch(code: Code, [a, b]: readonly Scalar[], build: () => void, 
   const test = jumpUnlessLess(code, a, b, buildOtherwise ? otherwise : done);
   const taken = code.nested('branch', build);
   const skipped = buildOtherwise
-    ? [instruction('b', label(done)), place(otherwise), ...code.nested('branch', buildOtherwise)]
+    ? [instruction('b', label(done)), place(otherwise)].concat(code.nested('branch', buildOtherwise))
     : [];
   // Only now, so that what the two sides have hoisted comes before the test.
-  code.add([...test, ...taken, ...skipped, place(done)]);
+  code.add(test, taken, skipped, [place(done)]);
 }
 
 const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
@@ -100,7 +98,7 @@ const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
   },
   section(selection, { title, body }) {
     const { code } = selection;
-    code.add([{ kind: 'comment', text: title }, ...code.nested('section', () => selectBody(selection, body))]);
+    code.add([comment(title)], code.nested('section', () => selectBody(selection, body)));
   },
   return({ code }, { scalars }) {
     const result = code.copyOf(registerFor(code, scalars[0]), code.registers.create('x', 'fleeting'));
@@ -111,5 +109,5 @@ const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
 const rules: Rules<Op['kind']> = { ...controlRules, ...laneRules, ...matrixRules, ...transferRules };
 
 export function selectBody(selection: Selection, body: Body): void {
-  for (const op of body) (rules[op.kind] as (selection: Selection, op: Op) => void)(selection, op);
+  body.forEach((op) => void (rules[op.kind] as (selection: Selection, op: Op) => void)(selection, op));
 }

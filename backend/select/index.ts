@@ -1,5 +1,6 @@
 /** Instruction selection for a whole function: its arguments, its mode switches and its body. */
 import type { Parameter } from '../../compiler/interface.js';
+import type { Scalar } from '../../compiler/scalar.js';
 import type { Target } from '../../compiler/target.js';
 import { forEachOp, type TileFunction } from '../../compiler/tile/ir.js';
 import { bitsOf, isFloat } from '../../dsl/types.js';
@@ -49,10 +50,12 @@ export function selectFunction(
   target: Target,
 ): MachineFunction & { readonly registers: RegisterSource } {
   const needed = new Set<string>();
+  const needName = (name: string): unknown => needed.add(name);
+  const need = ({ variables }: Scalar): void => variables.forEach(needName);
   let usesStreaming = false;
   forEachOp(body, (op) => {
     usesStreaming ||= op.kind === 'section';
-    for (const value of op.scalars) for (const name of value.variables) needed.add(name);
+    op.scalars.forEach(need);
   });
   const code = new Code(target, usesStreaming);
   let usesZa = false;

@@ -1,5 +1,5 @@
 /** The registers that hold tile IR's values, and gathering them into the tuples that multi-vector instructions need. */
-import { type Body, bodiesOf, usesOf, type Value } from '../../compiler/tile/ir.js';
+import { type Body, bodiesOf, type Value } from '../../compiler/tile/ir.js';
 import type { Register } from '../machine/ir.js';
 import { type Operand, p, pn, written } from '../machine/operands.js';
 import type { Code } from './code.js';
@@ -7,6 +7,13 @@ import type { Code } from './code.js';
 interface Membership {
   readonly tuple: readonly Register[];
   readonly place: number;
+}
+
+interface Count {
+  readonly value: Value;
+  /** Where it is defined. */
+  readonly body: Body;
+  uses: number;
 }
 
 export class Values {
@@ -19,7 +26,7 @@ export class Values {
     private readonly code: Code,
     body: Body,
   ) {
-    this.survey(body, []);
+    this.survey(body, new Map(), [], []);
   }
 
   of(value: Value): Register {
@@ -32,19 +39,21 @@ export class Values {
   }
 
   bind(values: readonly Value[], registers: readonly Register[]): readonly Register[] {
-    for (const [i, value] of values.entries()) this.registers.set(value, registers[i]);
+    for (let i = 0; i < values.length; i++) this.registers.set(values[i], registers[i]);
     return registers;
   }
 
   /** A register for one result. */
   define(value: Value): Register {
-    return this.bind([value], [this.code.create(value.kind === 'vector' ? 'z' : 'p')])[0];
+    const register = this.code.create(value.kind === 'vector' ? 'z' : 'p');
+    this.registers.set(value, register);
+    return register;
   }
 
   /** Consecutive registers for several. */
   defineTuple(values: readonly Value[]): readonly Register[] {
     const tuple = values.map(() => this.code.create('z'));
-    for (const [place, register] of tuple.entries()) this.memberships.set(register, { tuple, place });
+    for (let place = 0; place < tuple.length; place++) this.memberships.set(tuple[place], { tuple, place });
     return this.bind(values, tuple);
   }
 
@@ -71,37 +80,38 @@ export class Values {
 
   /** A mask's operand; without a mask, one that is true for every lane of any size. */
   governing(mask: readonly Value[] = [], vectors = 1): Operand {
-    const [kind, operand] = vectors > 1 ? (['counter', pn] as const) : (['predicate', p] as const);
+    const operand = vectors > 1 ? pn : p;
+    if (mask.length > 0) return operand(this.of(mask[0]));
     const allTrue = (): Register => {
       const register = this.code.create('p');
       this.code.emit('ptrue', written(operand(register, 8)));
       return register;
     };
-    return operand(mask.length > 0 ? this.of(mask[0]) : this.code.perSection(kind, allTrue));
+    return operand(this.code.perSection(vectors > 1 ? 'counter' : 'predicate', allTrue));
   }
 
-  /** Gives the values that the body uses from outside it. */
-  private survey(body: Body, carried: readonly Value[], passedOn: readonly Value[] = []): Value[] {
-    const counts = new Map<Value, number>(carried.map((value) => [value, 0]));
-    const outside: Value[] = [];
-    const use = (value: Value, weight: number): void => {
-      const count = counts.get(value);
-      if (count === undefined) outside.push(value);
-      else counts.set(value, count + weight);
+  /** `carried` is what a loop brings into its body, and `passedOn` what the body gives for the next turn. */
+  private survey(body: Body, counts: Map<Value, Count>, carried: readonly Value[], passedOn: readonly Value[]): void {
+    const own: Count[] = [];
+    const define = (value: Value): void => {
+      const count = { value, body, uses: 0 };
+      counts.set(value, count);
+      own.push(count);
     };
-    for (const op of body) {
-      const own =
-        op.kind === 'loop'
-          ? { carried: op.results, passedOn: op.next, uses: op.inputs.flat() }
-          : { carried: [], passedOn: [], uses: usesOf(op) };
-      for (const value of own.uses) use(value, 1);
+    const use = (value: Value): void => {
+      const count = counts.get(value) as Count;
       // A use inside a loop may happen many times.
-      for (const inner of bodiesOf(op))
-        for (const value of this.survey(inner, own.carried, own.passedOn)) use(value, 2);
-      for (const result of op.results) counts.set(result, 0);
-    }
-    for (const value of passedOn) use(value, 1);
-    for (const [value, count] of counts) if (count === 1) this.shortLived.add(value);
-    return outside;
+      count.uses += count.body === body ? 1 : 2;
+    };
+    const useAll = (values: readonly Value[]): void => values.forEach(use);
+    carried.forEach(define);
+    body.forEach((op) => {
+      op.inputs.forEach(useAll);
+      if (op.kind === 'loop') this.survey(op.body, counts, op.results, op.next);
+      else if ('body' in op) for (const inner of bodiesOf(op)) this.survey(inner, counts, [], []);
+      op.results.forEach(define);
+    });
+    passedOn.forEach(use);
+    for (const { value, uses } of own) if (uses === 1) this.shortLived.add(value);
   }
 }

@@ -17,10 +17,12 @@ export class Facts {
   isPositive(value: Scalar): boolean {
     const [least, greatest] = boundsOf(value);
     if (least > 0 || greatest <= 0) return least > 0;
-    const bearsOn = (known: Scalar): boolean => known.variables.every((name) => value.variables.includes(name));
+    const { variables, terms } = value;
+    const isInValue = (name: string): boolean => variables.includes(name);
+    const bearsOn = (known: Scalar): boolean => known.variables.every(isInValue);
     if (this.positives.some((known) => bearsOn(known) && boundsOf(value.minus(known))[0] >= 0)) return true;
-    const [{ coefficient, atoms }, ...others] = value.terms;
-    if (others.length > 0 || coefficient < 0) return false;
+    const { coefficient, atoms } = terms[0];
+    if (terms.length > 1 || coefficient < 0) return false;
     return atoms.every((atom) => {
       const [a, b] = atom.operands;
       if (atom.kind === 'min') return this.isPositive(a) && this.isPositive(b);

@@ -19,6 +19,8 @@ export function hoistInvariants(body: Body): Body {
   const depths = new Map<Value | string, number>();
   const replaced = new Map<Value, Value>();
   const current = (values: readonly Value[]): Value[] => values.map((value) => replaced.get(value) ?? value);
+  const isReplaced = (value: Value): boolean => replaced.has(value);
+  const deeper = (deepest: number, need: Value | string): number => Math.max(deepest, depths.get(need) ?? 0);
 
   function place(op: Op): void {
     let depth = levels.length - 1;
@@ -29,7 +31,7 @@ export function hoistInvariants(body: Body): Body {
         for (const [i, result] of op.results.entries()) replaced.set(result, known[i]);
         return;
       }
-      const floor = needsOf(op).reduce((deepest, need) => Math.max(deepest, depths.get(need) ?? 0), 0);
+      const floor = needsOf(op).reduce(deeper, 0);
       // Further out, a group would crowd the registers of other loops, and save little.
       const limit = op.results.length > 1 ? Math.max(floor, depth - 1) : floor;
       while (depth > limit && levels[depth].isLoop) depth--;
@@ -44,7 +46,7 @@ export function hoistInvariants(body: Body): Body {
     for (const op of ops) {
       if (op.kind === 'loop') for (const own of [op.variable, ...op.results]) depths.set(own, levels.length);
       const visited = mapBodies(op, (inner) => visit(inner, op.kind === 'loop' && op.turns === 'many'));
-      const isStale = usesOf(op).some((value) => replaced.has(value));
+      const isStale = usesOf(op).some(isReplaced);
       place(
         isStale
           ? { ...visited, inputs: op.inputs.map(current), ...(op.kind === 'loop' && { next: current(op.next) }) }

@@ -163,15 +163,15 @@ export function forEachOp(body: Body, visit: (op: Op) => void): void {
   body.forEach(enter);
 }
 
-const structural = ['kind', 'results', 'inputs', 'scalars', 'body', 'otherwise', 'next'];
+const structural = new Set(['kind', 'results', 'inputs', 'scalars', 'body', 'otherwise', 'next']);
 
 export const attributesOf = (op: Detail): [name: string, value: unknown][] =>
-  Object.entries(op).filter(([name, value]) => value !== undefined && !structural.includes(name));
+  Object.entries(op).filter(([name, value]) => value !== undefined && !structural.has(name));
 
 /** Equal for pure operations that give equal results. */
 export function keyOfOp(op: Op): string {
   let key = `${op.kind} ${op.results.length}`;
-  for (const name in op) if (!structural.includes(name)) key += ` ${op[name as keyof Op]}`;
+  for (const name in op) if (!structural.has(name)) key += ` ${op[name as keyof Op]}`;
   for (const values of op.inputs) for (const { id } of values) key += ` %${id}`;
   for (const value of op.scalars) key += `;${value.key}`;
   return key;
