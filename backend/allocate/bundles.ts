@@ -4,23 +4,17 @@
  */
 import { type Bank, type Register, slotsOf } from '../machine/ir.js';
 import type { Flow } from './flow.js';
-import { livesOf } from './liveness.js';
-import { disjointUnion, type Segments } from './segments.js';
-
-export interface Member {
-  readonly register: Register;
-  /** Its number, less the bundle's own. */
-  readonly offset: number;
-}
+import type { Life, Lives } from './liveness.js';
+import { inDescendingOrder } from './order.js';
+import { fitsBetween } from './segments.js';
 
 export interface Bundle {
-  readonly members: readonly Member[];
-  /** When each offset is in use. */
-  readonly segments: readonly Segments[];
+  /** The first has the lowest offset, and its number is the bundle's own. */
+  readonly members: readonly Life[];
+  /** How many numbers it spans. */
+  readonly width: number;
   /** A bit for each number that the bundle may have. */
   readonly allowed: number;
-  /** Its uses, those in loops counting more. */
-  readonly weight: number;
   /** The bundles that were merged to remove copies, and can come apart again. */
   readonly parts: readonly Bundle[];
 }
@@ -39,76 +33,71 @@ export const allocatable: Readonly<Record<Bank, readonly number[]>> = {
 };
 
 const noParts: readonly Bundle[] = [];
-const never: Segments = [];
 const partsOf = (bundle: Bundle): readonly Bundle[] => (bundle.parts.length > 0 ? bundle.parts : [bundle]);
+
+function clash({ members: a }: Bundle, { members: b }: Bundle, shift: number): boolean {
+  for (let j = 0; j < b.length; j++) {
+    const { offset, segments } = b[j];
+    for (let i = 0; i < a.length; i++)
+      if (a[i].offset === offset + shift && !fitsBetween(a[i].segments, segments)) return true;
+  }
+  return false;
+}
 
 /** With `b`'s number `shift` above `a`'s. Undefined if no number suits both, or two registers would be needed at once. */
 function merge(a: Bundle, b: Bundle, shift: number, parts: readonly Bundle[]): Bundle | undefined {
   if (shift < 0) return merge(b, a, -shift, parts);
   const allowed = shift < 32 ? a.allowed & (b.allowed >>> shift) : 0;
-  if (allowed === 0) return undefined;
-  const segments = a.segments.slice();
-  while (segments.length < b.segments.length + shift) segments.push(never);
-  for (let offset = 0; offset < b.segments.length; offset++) {
-    const union = disjointUnion(segments[offset + shift], b.segments[offset]);
-    if (!union) return undefined;
-    segments[offset + shift] = union;
-  }
-  const shifted =
-    shift === 0 ? b.members : b.members.map(({ register, offset }) => ({ register, offset: offset + shift }));
-  const members = a.members.concat(shifted);
-  return { members, segments, allowed, weight: a.weight + b.weight, parts };
+  if (allowed === 0 || clash(a, b, shift)) return undefined;
+  for (let i = 0; i < b.members.length; i++) b.members[i].offset += shift;
+  return { members: a.members.concat(b.members), width: Math.max(a.width, b.width + shift), allowed, parts };
 }
 
-export interface Copy {
-  readonly to: Register;
-  readonly from: Register;
-  readonly weight: number;
-}
-
-export function copiesOf({ items, blocks, copies }: Flow, bank: Bank): Copy[] {
-  return copies
-    .filter((index) => slotsOf(items[index])[0].bank === bank)
-    .map((index) => {
-      const slots = slotsOf(items[index]);
-      return { to: slots[0].registers[0], from: slots[1].registers[0], weight: blocks[index].weight };
-    });
-}
-
-export function formBundles(flow: Flow, bank: Bank, copies: readonly Copy[]): Bundle[] {
+export function formBundles({ items, blocks, copies, registers }: Flow, bank: Bank, found: Lives): Bundle[] {
+  const { lives, byRegister, tuples } = found;
   const anyInBank = allocatable[bank].reduce((mask, number) => mask | (1 << number), 0);
-  const bundles = flow.registers.table<Bundle>() as Bundle[];
-  const offsets = flow.registers.table<number>().fill(0) as number[];
-  const { lives, tuples } = livesOf(flow, bank);
-  for (const { register, segments: own, allowed, weight } of lives) {
-    const member = { register, offset: 0 };
-    const members = [member];
-    const segments = [own];
-    bundles[register.id] = { members, segments, allowed: allowed & anyInBank, weight, parts: noParts };
+  const lifeOf = ({ id }: Register): Life => byRegister[id] as Life;
+  const bundles = registers.table<Bundle>();
+
+  /** The bundle that a register is in so far. */
+  function bundleOf(life: Life): Bundle {
+    const bundle = bundles[life.register.id];
+    if (bundle) return bundle;
+    const members = [life];
+    return { members, width: 1, allowed: life.allowed & anyInBank, parts: noParts };
   }
 
   /** Makes `second`'s number `distance` above `first`'s, if that can be. */
-  function tie(first: Register, second: Register, distance: number, isOptional: boolean): boolean {
-    const a = bundles[first.id];
-    const b = bundles[second.id];
-    const shift = offsets[first.id] + distance - offsets[second.id];
-    if (a === b) return shift === 0;
+  function tie(first: Life, second: Life, distance: number, isOptional: boolean): boolean {
+    const a = bundleOf(first);
+    const b = bundleOf(second);
+    const shift = first.offset + distance - second.offset;
+    if (a === b || first === second) return shift === 0;
     const bundle = merge(a, b, shift, isOptional ? partsOf(a).concat(partsOf(b)) : noParts);
-    bundle?.members.forEach(({ register: { id }, offset }) => {
-      bundles[id] = bundle;
-      offsets[id] = offset;
+    bundle?.members.forEach(({ register }) => {
+      bundles[register.id] = bundle;
     });
     return bundle !== undefined;
   }
 
-  for (const { registers, stride } of tuples) {
-    for (let i = 1; i < registers.length; i++) {
-      if (!tie(registers[0], registers[i], i * stride, false))
+  tuples.forEach(({ registers: own, stride }) => {
+    for (let i = 1; i < own.length; i++) {
+      if (!tie(lifeOf(own[0]), lifeOf(own[i]), i * stride, false))
         throw new Error('a register stands in two tuples that do not agree');
     }
-  }
-  for (const { to, from } of copies.toSorted((a, b) => b.weight - a.weight)) {
-    if (!to.isFleeting && !from.isFleeting) tie(to, from, 0, true);
-  }
-  return [...new Set(lives.map(({ register }) => bundles[register.id]))];
+  });
+  const endOf = (copy: number, place: number): Life => lifeOf(slotsOf(items[copy])[place].registers[0]);
+  const own = copies.filter((index) => slotsOf(items[index])[0].bank === bank);
+  own.forEach((copy) => {
+    const to = endOf(copy, 0);
+    const from = endOf(copy, 1);
+    if (!to.partners?.push(from)) to.partners = [from];
+    if (!from.partners?.push(to)) from.partners = [to];
+  });
+  inDescendingOrder(own, (copy) => blocks[copy].weight).forEach((copy) => {
+    const to = endOf(copy, 0);
+    const from = endOf(copy, 1);
+    if (!to.register.isFleeting && !from.register.isFleeting) tie(to, from, 0, true);
+  });
+  return [...new Set(lives.map(bundleOf))];
 }

@@ -14,10 +14,11 @@ import {
   type Slot,
   writing,
 } from '../machine/ir.js';
-import { allocatable, type Bundle, copiesOf, formBundles } from './bundles.js';
+import { allocatable, type Bundle, formBundles } from './bundles.js';
 import { Flow } from './flow.js';
 import { dropRepeatedReloads } from './forward.js';
-import { livesOf } from './liveness.js';
+import { type Life, livesOf } from './liveness.js';
+import { inDescendingOrder } from './order.js';
 import { fitsBetween, lengthOf, occupy } from './segments.js';
 import { spillEverywhere } from './spill.js';
 
@@ -38,82 +39,68 @@ function choicesOf({ allowed }: Bundle): number {
   return count;
 }
 
+/** More than any density. */
+const tier = 2 ** 256;
+
 /** Fleeting bundles cannot be spilled, and slice selectors, with four choices, would otherwise find them taken. */
-function ranked(bundle: Bundle, bank: Bank): { bundle: Bundle; tier: number; density: number } {
-  if (isFleeting(bundle)) return { bundle, tier: 2, density: -choicesOf(bundle) };
-  const length = bundle.segments.reduce((sum, own) => sum + lengthOf(own), 0);
-  return {
-    bundle,
-    tier: bank === 'x' && choicesOf(bundle) <= 4 ? 1 : 0,
-    density: (bundle.weight * bundle.segments.length) / length,
-  };
-}
-
-interface Assignment {
-  /** The registers that got no number. */
-  readonly spilled: ReadonlySet<Register>;
-  /** A bit for each number that was given. */
-  readonly used: number;
-}
-
-/** Fills in `numbers`. */
-function assignNumbers(flow: Flow, bank: Bank, numbers: ByRegister<number>): Assignment {
-  const taken = Array.from({ length: 32 }, (): number[] => []);
-  const copies = copiesOf(flow, bank);
-  const partners = flow.registers.table<Register[]>();
-  for (const { to, from } of copies) {
-    if (!partners[to.id]?.push(from)) partners[to.id] = [from];
-    if (!partners[from.id]?.push(to)) partners[from.id] = [to];
+function priorityOf(bundle: Bundle, bank: Bank): number {
+  if (isFleeting(bundle)) return (tier * tier) / choicesOf(bundle);
+  const { members, width } = bundle;
+  let weight = 0;
+  let length = 0;
+  for (let i = 0; i < members.length; i++) {
+    weight += members[i].weight;
+    length += lengthOf(members[i].segments);
   }
+  const density = (weight * width) / length;
+  return bank === 'x' && choicesOf(bundle) <= 4 ? tier * density : density;
+}
+
+/** Gives each member its `number`, but for those that find none free. */
+function assignNumbers(bundles: readonly Bundle[], bank: Bank): void {
+  const taken = Array.from({ length: 32 }, (): number[] => []);
   // Tuples start in the upper half, since some single operands can only be in the lower.
   const [forSingles, forTuples] = [allocatable[bank], allocatable[bank].toReversed().map((number) => number ^ 16)];
-  const spilled = new Set<Register>();
 
-  function isFree({ segments, allowed }: Bundle, base: number): boolean {
+  function isFree({ members, allowed }: Bundle, base: number): boolean {
     if (base < 0 || ((allowed >>> base) & 1) === 0) return false;
-    for (let offset = 0; offset < segments.length; offset++)
-      if (!fitsBetween(taken[base + offset], segments[offset])) return false;
+    const origin = base - members[0].offset;
+    for (let i = 0; i < members.length; i++) {
+      const { offset, segments } = members[i];
+      if (!fitsBetween(taken[origin + offset], segments)) return false;
+    }
     return true;
   }
 
-  /** A copy that could not be merged away still vanishes if both ends happen to agree. */
-  function baseBesidePartner(bundle: Bundle): number | undefined {
-    const { members } = bundle;
+  function freeBase(bundle: Bundle): number | undefined {
+    const { members, width } = bundle;
+    // A copy that could not be merged away still vanishes if both ends happen to agree.
     for (let i = 0; i < members.length; i++) {
-      const { register, offset } = members[i];
-      const own = partners[register.id];
-      for (let j = 0; own && j < own.length; j++) {
-        const base = (numbers[own[j].id] ?? -1) - offset;
+      const { partners, offset } = members[i];
+      for (let j = 0; partners && j < partners.length; j++) {
+        const base = partners[j].number - (offset - members[0].offset);
         if (isFree(bundle, base)) return base;
       }
     }
-    return undefined;
+    return (width > 1 ? forTuples : forSingles).find((base) => isFree(bundle, base));
   }
 
-  const freeBase = (bundle: Bundle): number | undefined =>
-    baseBesidePartner(bundle) ??
-    (bundle.segments.length > 1 ? forTuples : forSingles).find((base) => isFree(bundle, base));
-
-  function placeAll(bundles: readonly Bundle[]): void {
-    const queue = bundles
-      .map((bundle) => ranked(bundle, bank))
-      .sort((a, b) => b.tier - a.tier || b.density - a.density);
-    for (const { bundle } of queue) {
-      const base = freeBase(bundle);
-      if (base !== undefined) {
-        for (let offset = 0; offset < bundle.segments.length; offset++)
-          occupy(taken[base + offset], bundle.segments[offset]);
-        bundle.members.forEach(({ register, offset }) => {
-          numbers[register.id] = base + offset;
-        });
-      } else if (bundle.parts.length > 0) placeAll(bundle.parts);
-      else if (isFleeting(bundle)) throw new Error('an instruction needs more registers than there are');
-      else for (const { register } of bundle.members) spilled.add(register);
-    }
+  function place(bundle: Bundle): void {
+    const { members, parts } = bundle;
+    const base = freeBase(bundle);
+    if (base !== undefined) {
+      for (let i = 0; i < members.length; i++) {
+        const life = members[i];
+        life.number = base + life.offset - members[0].offset;
+        occupy(taken[life.number], life.segments);
+      }
+    } else if (parts.length > 0) placeAll(parts);
+    else if (isFleeting(bundle)) throw new Error('an instruction needs more registers than there are');
   }
 
-  placeAll(formBundles(flow, bank, copies));
-  return { spilled, used: taken.reduce((mask, { length }, number) => mask | (length > 0 ? 1 << number : 0), 0) };
+  const placeAll = (some: readonly Bundle[]): void =>
+    inDescendingOrder(some, (bundle) => priorityOf(bundle, bank)).forEach(place);
+  placeAll(bundles);
 }
 
 /** The use that an item makes of a spilled register's place on the stack. */
@@ -134,24 +121,27 @@ function assignHomes(flow: Flow, bank: Bank, homes: Map<Register, number>): void
 export function allocateRegisters(selected: readonly Item[], source: RegisterSource): Allocation {
   const homes = new Map<Register, number>();
   let flow = new Flow(selected, source);
-  let numbers = source.table<number>();
 
-  /** Gives a bit for each number that the bank uses. */
-  function settle(bank: Bank): number {
+  function settle(bank: Bank): readonly Life[] {
     for (let hasSpilled = false; ; hasSpilled = true) {
-      const trial = source.table(numbers);
-      const { spilled, used } = assignNumbers(flow, bank, trial);
-      if (spilled.size === 0) {
-        numbers = trial;
+      const found = livesOf(flow, bank);
+      assignNumbers(formBundles(flow, bank, found), bank);
+      const spilled = found.lives.filter(({ number }) => number < 0);
+      if (spilled.length === 0) {
         if (hasSpilled) assignHomes(flow, bank, homes);
-        return used;
+        return found.lives;
       }
       flow = new Flow(spillEverywhere(flow, spilled), source);
     }
   }
 
-  settle('z');
-  settle('p');
-  const generals = settle('x');
+  const lives = (['z', 'p', 'x'] as const).map(settle);
+  const numbers = source.table<number>();
+  for (const own of lives) {
+    own.forEach(({ register, number }) => {
+      numbers[register.id] = number;
+    });
+  }
+  const generals = lives[2].reduce((mask, { number }) => mask | (1 << number), 0);
   return { items: homes.size > 0 ? dropRepeatedReloads(flow.items, numbers) : flow.items, numbers, generals, homes };
 }

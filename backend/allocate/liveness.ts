@@ -1,5 +1,13 @@
 /** Where each register is live. One pass finds that within blocks; only a register that enters a block needs more. */
-import { anyRegister, type Bank, type Item, type Register, type Slot, slotsOf } from '../machine/ir.js';
+import {
+  anyRegister,
+  type Bank,
+  type ByRegister,
+  type Item,
+  type Register,
+  type Slot,
+  slotsOf,
+} from '../machine/ir.js';
 import { type Block, type Flow, firstPeerAfter } from './flow.js';
 import { include } from './segments.js';
 
@@ -10,30 +18,35 @@ export interface Life {
   allowed: number;
   /** Its uses, those in loops counting more. */
   weight: number;
-  /** Their positions, in order. */
-  readonly writes: number[];
   /** The blocks that read it before they write it. */
   entered: Block[] | undefined;
+  /** Its place in its bundle. */
+  offset: number;
+  /** Its physical register, or -1. */
+  number: number;
+  /** Those that it is copied to or from. */
+  partners: Life[] | undefined;
 }
 
 /** -1 if there is none. */
-function lastWriteBefore({ writes }: Life, position: number): number {
+function lastWriteBefore(writes: readonly number[], position: number): number {
   let place = writes.length - 1;
   while (place >= 0 && writes[place] >= position) place--;
   return place < 0 ? -1 : writes[place];
 }
 
 /** Walks back from the blocks that it enters to the writes that reach them. */
-function extendAcrossBlocks(life: Life, entered: Block[]): void {
-  const { register, segments } = life;
+function extendAcrossBlocks({ register, segments }: Life, entered: Block[]): void {
+  // A write that starts no segment follows a read by the same item, and so ends nothing.
+  const writes = segments.filter((position, i) => i % 2 === 0 && position % 2 === 1);
   const seen = new Set(entered);
   for (let block = entered.pop(); block; block = entered.pop()) {
     // Between two peers with no write between them it is live on every path, however much code lies there.
-    const earliest = firstPeerAfter(block, lastWriteBefore(life, block.start));
+    const earliest = firstPeerAfter(block, lastWriteBefore(writes, block.start));
     if (earliest.start === 0) throw new Error(`%${register.bank}${register.id} may be read before it is written`);
     if (earliest !== block) include(segments, earliest.start, block.start);
     for (const predecessor of earliest.predecessors) {
-      const written = lastWriteBefore(life, predecessor.end);
+      const written = lastWriteBefore(writes, predecessor.end);
       include(segments, Math.max(written, predecessor.start), predecessor.end);
       if (written >= predecessor.start || seen.has(predecessor)) continue;
       seen.add(predecessor);
@@ -45,6 +58,7 @@ function extendAcrossBlocks(life: Life, entered: Block[]): void {
 export interface Lives {
   /** In the order of their first appearance. */
   readonly lives: readonly Life[];
+  readonly byRegister: Readonly<ByRegister<Life>>;
   /** The slots that have several registers. */
   readonly tuples: readonly Slot[];
 }
@@ -52,9 +66,8 @@ export interface Lives {
 function startLife(register: Register, block: Block, position: number, allowed: number): Life {
   const isWrite = (position & 1) === 1;
   const segments = [isWrite ? position : block.start, position + 1];
-  const writes = isWrite ? [position] : [];
   const entered = isWrite ? undefined : [block];
-  return { register, segments, allowed, weight: block.weight, writes, entered };
+  return { register, segments, allowed, weight: block.weight, entered, offset: 0, number: -1, partners: undefined };
 }
 
 function extendLife(life: Life, block: Block, position: number, allowed: number): void {
@@ -65,8 +78,7 @@ function extendLife(life: Life, block: Block, position: number, allowed: number)
   const end = segments[last];
   life.allowed &= allowed;
   life.weight += block.weight;
-  if (isWrite) life.writes.push(position);
-  else if (end <= start && !life.entered?.push(block)) life.entered = [block];
+  if (!isWrite && end <= start && !life.entered?.push(block)) life.entered = [block];
   if (end >= start) segments[last] = position + 1;
   else segments.push(start, position + 1);
 }
@@ -106,6 +118,6 @@ export function livesOf(flow: Flow, bank: Bank, slotsIn: (item: Item) => readonl
     }
     for (let place = 0; writers !== 0; place++, writers >>= 1) if (writers & 1) noteSlot(slots[place], 2 * i + 1);
   });
-  for (const life of lives) if (life.entered) extendAcrossBlocks(life, life.entered);
-  return { lives, tuples };
+  for (const life of lives.filter(({ entered }) => entered)) extendAcrossBlocks(life, life.entered as Block[]);
+  return { lives, byRegister, tuples };
 }

@@ -23,13 +23,6 @@ export function fitsBetween(taken: Segments, wanted: Segments): boolean {
   return true;
 }
 
-/** Undefined if the two overlap. */
-export function disjointUnion(a: Segments, b: Segments): Segments | undefined {
-  if (a.length === 0 || b.length === 0) return a.length === 0 ? b : a;
-  if (a.length < b.length) return disjointUnion(b, a);
-  return fitsBetween(a, b) ? occupy(a.slice(), b) : undefined;
-}
-
 /** Adds a run, joining it to those that it touches. */
 export function include(segments: number[], start: number, end: number): void {
   const first = firstEndingAfter(segments, start - 1);
@@ -43,9 +36,8 @@ export function include(segments: number[], start: number, end: number): void {
   }
 }
 
-export function occupy(taken: number[], wanted: Segments): number[] {
+export function occupy(taken: number[], wanted: Segments): void {
   for (let i = 0; i < wanted.length; i += 2) include(taken, wanted[i], wanted[i + 1]);
-  return taken;
 }
 
 export function lengthOf(segments: Segments): number {

@@ -10,6 +10,7 @@ import {
   writing,
 } from '../machine/ir.js';
 import type { Flow } from './flow.js';
+import type { Life } from './liveness.js';
 
 const transfer = (kind: 'spill' | 'reload', home: Register, ...slots: Slot[]): Item => ({ kind, home, slots });
 const spill = (home: Register, from: Register): Item => transfer('spill', home, reading(from));
@@ -66,14 +67,23 @@ function splitAtLoops({ items, loops, registers: source }: Flow, users: Changes,
   }
 }
 
-/** The registers are of one bank, and those of a tuple are spilled together or not at all. */
-export function spillEverywhere(flow: Flow, spilled: ReadonlySet<Register>): Item[] {
-  const [{ bank }] = spilled;
-  const isSpilled = (slot: Slot): boolean => slot.bank === bank && spilled.has(slot.registers[0]);
+/** The items that use any of these registers. */
+function usersOf({ items }: Flow, lives: readonly Life[], isSpilled: (slot: Slot) => boolean): Changes {
+  const first = lives.reduce((least, { segments }) => Math.min(least, segments[0]), 2 * items.length) >> 1;
+  const last = lives.reduce((most, { segments }) => Math.max(most, (segments.at(-1) as number) - 1), 0) >> 1;
   const users: Changes = new Map();
-  flow.items.forEach((item, index) => {
-    if (slotsOf(item).some(isSpilled)) users.set(index, [item]);
-  });
+  for (let index = first; index <= last; index++) {
+    if (slotsOf(items[index]).some(isSpilled)) users.set(index, [items[index]]);
+  }
+  return users;
+}
+
+/** The registers are of one bank, and those of a tuple are spilled together or not at all. */
+export function spillEverywhere(flow: Flow, lives: readonly Life[]): Item[] {
+  const spilled = new Set(lives.map(({ register }) => register));
+  const { bank } = lives[0].register;
+  const isSpilled = (slot: Slot): boolean => slot.bank === bank && spilled.has(slot.registers[0]);
+  const users = usersOf(flow, lives, isSpilled);
   const repeated = findRepeatable([...users.values()].flat(), spilled);
   splitAtLoops(flow, users, spilled);
 

@@ -39,7 +39,7 @@ function printCode(line: Instruction, { inst }: AssemblyOptions, target?: string
   if (encoded && !isOld(encoded, text))
     return `${indent}${'.inst'.padEnd(mnemonicWidth)} 0x${hexWord(encoded.word)} // ${text}`;
   const gap = text.indexOf(' ');
-  return indent + (gap < 0 ? text : text.slice(0, gap).padEnd(mnemonicWidth) + text.slice(gap));
+  return gap < 0 ? indent + text : [indent, text.slice(0, gap).padEnd(mnemonicWidth), text.slice(gap)].join('');
 }
 
 /** Labels take their function's name, and lose what assemblers would not take. */

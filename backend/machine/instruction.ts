@@ -4,7 +4,7 @@ import type { Instruction as Encoded } from '../../isa/form.js';
 import { encodableReading } from '../../isa/parse.js';
 import type { Spelling } from '../../isa/spelling.js';
 import { anyRegister, type Instruction, type Slot } from './ir.js';
-import { holeMark, joined, type OperandLike } from './operands.js';
+import { holeMark, joined, type OperandLike, type RegisterHole } from './operands.js';
 
 interface Fit {
   readonly spelling: Spelling;
@@ -56,16 +56,18 @@ export function tryInstruction(mnemonic: string, ...parts: OperandLike[]): Instr
   }
   if (!fit) return undefined;
   const { spelling, operands, places } = fit;
-  const slots: Slot[] = [];
-  let jump: Instruction['jump'];
-  holes.forEach((hole, i) => {
-    const { field, allowed } = places[i];
-    if (typeof hole === 'string') jump = { field, label: hole, isConditional: mnemonic !== 'b' };
-    else {
-      const { registers, stride, reads, writes } = hole;
-      slots.push({ bank: registers[0].bank, registers, stride, reads, writes, allowed, field });
-    }
-  });
+  const target = holes.at(-1);
+  // A label is always the last operand.
+  const jump =
+    typeof target === 'string'
+      ? { field: places[holes.length - 1].field, label: target, isConditional: mnemonic !== 'b' }
+      : undefined;
+  const slots = ((jump ? holes.slice(0, -1) : holes) as readonly RegisterHole[]).map(
+    ({ registers, stride, reads, writes }, i): Slot => {
+      const { field, allowed } = places[i];
+      return { bank: registers[0].bank, registers, stride, reads, writes, allowed, field };
+    },
+  );
   return { kind: 'instruction', spelling, operands, slots, jump };
 }
 

@@ -120,7 +120,7 @@ export class RegisterSource {
   }
 
   /** Has a place for each register so far. */
-  table<Entry>(earlier: Readonly<ByRegister<Entry>> = []): ByRegister<Entry> {
-    return earlier.concat(Array(this.count - earlier.length));
+  table<Entry>(): ByRegister<Entry> {
+    return Array(this.count);
   }
 }

@@ -9,8 +9,10 @@ export type Reg = Register | number;
 /** Stands in a shape before each placeholder. */
 export const holeMark = '%';
 
+export type RegisterHole = Omit<Slot, 'bank' | 'allowed' | 'field'>;
+
 /** What a placeholder stands for: virtual registers, or a label. */
-export type Hole = Omit<Slot, 'bank' | 'allowed' | 'field'> | string;
+export type Hole = RegisterHole | string;
 
 export interface Operand {
   readonly shape: string;

@@ -59,7 +59,8 @@ export class Code {
     const { items } = this.scope;
     for (const run of runs) {
       // A call takes only so many arguments.
-      for (let first = 0; first < run.length; first += longestPush) items.push(...run.slice(first, first + longestPush));
+      for (let first = 0; first < run.length; first += longestPush)
+        items.push(...run.slice(first, first + longestPush));
     }
   }
 

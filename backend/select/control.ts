@@ -98,7 +98,10 @@ const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
   },
   section(selection, { title, body }) {
     const { code } = selection;
-    code.add([comment(title)], code.nested('section', () => selectBody(selection, body)));
+    code.add(
+      [comment(title)],
+      code.nested('section', () => selectBody(selection, body)),
+    );
   },
   return({ code }, { scalars }) {
     const result = code.copyOf(registerFor(code, scalars[0]), code.registers.create('x', 'fleeting'));
