@@ -32,6 +32,8 @@ const ownFlags: Readonly<Record<string, string>> = {
     // Lane loops come unrolled, and fuel bounds every other loop. Nothing recurses.
     '--no-wasm-loop-unrolling --no-wasm-loop-peeling --no-wasm-stack-checks',
   ].join(' '),
+  // Here too, fresh pages cost more than collecting often.
+  compile: '--semi-space-growth-factor=1',
   // Its many small calls make hundreds of translations, few of which repay optimising.
   verify: '--wasm-tiering-budget=30000000',
 };
