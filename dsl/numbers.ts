@@ -67,12 +67,15 @@ export function convertValue(value: Value, type: ElementType): Value {
   if (isFloatType(type)) {
     return roundToFloat(typeof value === 'number' || type === 'f64' ? Number(value) : roundToOdd(value), type);
   }
-  const [least, greatest] = integerRange(type);
   const whole = typeof value === 'bigint' ? value : roundToEven(value) || 0;
-  const represent = type === 'i64' ? BigInt : Number;
-  if (whole < least) return represent(least);
-  if (whole > greatest) return represent(greatest);
-  return represent(whole);
+  if (type === 'i64') {
+    const [least, greatest] = integerRange(type);
+    if (whole < least) return least;
+    return whole > greatest ? greatest : BigInt(whole);
+  }
+  const count = 2 ** bitsOf(type);
+  const least = isSigned(type) ? -count / 2 : 0;
+  return Math.min(Math.max(Number(whole), least), least + count - 1);
 }
 
 /** A double that keeps a trace of the bits that it drops, so that rounding it again is as rounding once. */

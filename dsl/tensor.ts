@@ -95,7 +95,14 @@ export function tensorOf(
     throw new RangeError(`a tensor of shape [${shape.join(', ')}] takes ${count} values, not ${values.length}`);
   }
   const tensor = allocateTensor(type, shape);
-  for (let i = 0; i < count; i++) writeElement(tensor, i, typeof values === 'function' ? values(i) : values[i]);
+  const { data } = tensor;
+  // These arrays round a number as the language does.
+  const isNative = type === 'f32' || type === 'f64';
+  for (let i = 0; i < count; i++) {
+    const value = typeof values === 'function' ? values(i) : values[i];
+    if (isNative && typeof value === 'number') data[i] = value;
+    else writeElement(tensor, i, value);
+  }
   return tensor;
 }
 
