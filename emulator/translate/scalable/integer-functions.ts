@@ -5,7 +5,7 @@ import type { Emitter } from '../emitter.js';
 import { constantLanes, integersOf } from '../emitters/lanes.js';
 import { integerFunctions, type LaneType } from '../emitters/neon-integer.js';
 import type { Expression } from '../wasm/expression.js';
-import { v128 } from '../wasm/vector.js';
+import { i8x16, i16x8, i32x4, v128 } from '../wasm/vector.js';
 import { widenPart } from './segments.js';
 
 /** A shift without `imm` takes its amounts from the second source. */
@@ -24,7 +24,15 @@ function apply(e: Emitter, lane: op.IntegerLane, type: LaneType, ...[a, b, c]: E
   return e.code.let(compute(type, a, b, c));
 }
 
-/** By unsigned amounts that differ between lanes, one bit of them at a time. */
+/** 2 to the power of each lane, or 0 where that does not fit. Each byte looks up its own bit. */
+function powersOfTwo(size: 16 | 32, exponents: Expression): Expression {
+  const lanes = size === 16 ? i16x8 : i32x4;
+  const inEachByte = lanes.mul(lanes.min_u(exponents, constantLanes(size, size)), constantLanes(8, 1));
+  const bits = i8x16.sub(inEachByte, constantLanes(size, 0x18100800));
+  return i8x16.swizzle(constantLanes(128, 0x8040201008040201n), bits);
+}
+
+/** By unsigned amounts that differ between lanes: as a product where there is one, or one bit of them at a time. */
 function shiftByLanes(
   e: Emitter,
   lane: 'shiftLeft' | 'shiftRight',
@@ -33,6 +41,8 @@ function shiftByLanes(
   amounts: Expression,
 ): Expression {
   const { size } = type;
+  if (lane === 'shiftLeft' && (size === 16 || size === 32))
+    return apply(e, 'multiply', type, a, e.code.let(powersOfTwo(size, amounts)));
   let value = a;
   for (let places = 1; places <= size; places *= 2) {
     const isLast = places === size;

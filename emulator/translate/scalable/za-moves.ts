@@ -6,7 +6,7 @@ import { type Emission, type Emitter, emit, rankOf } from '../emitter.js';
 import { constantLanes, shuffle } from '../emitters/lanes.js';
 import type { Expression } from '../wasm/expression.js';
 import { i32 } from '../wasm/scalar.js';
-import { i8x16, i16x8, v128 } from '../wasm/vector.js';
+import { i8x16, i16x8, i32x4, v128 } from '../wasm/vector.js';
 import { laneMask } from './masks.js';
 import { laneCount, selectedIndex } from './predicates.js';
 import {
@@ -106,12 +106,11 @@ const zeroTiles = procedure('zero', (e, _: undefined, mask) => {
 const zip = (a: Expression, b: Expression, size: number, half: number): Expression =>
   shuffle(a, b, size, (lane) => (lane % 2) * (128 / size) + (lane >> 1) + (half * 64) / size);
 
-/** Byte `byte` of each of ZT0's entries. */
+/** Byte `byte` of each of ZT0's entries. Narrowing is several times as quick as an irregular shuffle. */
 function tablePlane(e: Emitter, byte: number): Expression {
-  const [low, high] = [0, 32].map((at) =>
-    shuffle(read(e, layout.zt0, at), read(e, layout.zt0, at + 16), 8, (entry) => 4 * (entry % 8) + byte),
-  );
-  return e.code.let(zip(low, high, 64, 0));
+  const entries = (at: number): Expression => i32x4.shr_s(i32x4.shl(v128.load(0, layout.zt0 + at), 24 - 8 * byte), 24);
+  const halves = [0, 32].map((at) => i16x8.narrow_i32x4_s(entries(at), entries(at + 16)));
+  return e.code.let(i8x16.narrow_i16x8_s(...halves));
 }
 
 /** Sixteen packed indices, one to a byte. */
@@ -136,17 +135,46 @@ interface Lookup {
   readonly size: number;
   readonly indexSize: number;
   readonly count: number;
+  /** Whether the indices are in a register of the results. */
+  readonly overlaps: boolean;
 }
 
-const lookUp = procedure<Lookup>('look up', (e, { size, indexSize, count }, to, from) => {
+/** Each turn takes sixteen indices. They must lie outside the results. */
+function lookUpInto(
+  e: Emitter,
+  { size, indexSize }: Lookup,
+  planes: readonly Expression[],
+  to: Place,
+  from: Place,
+  lanes: number,
+): void {
+  repeat(
+    e,
+    lanes,
+    16,
+    (lane) => {
+      const indices = spreadIndices(e, v128.load64_zero(...address(from, times(lane, indexSize / 8))), indexSize);
+      const bytes = planes.map((plane) => e.code.let(i8x16.swizzle(plane, indices)));
+      for (const [index, segment] of joinPlanes(e, bytes).entries())
+        write(e, to, plus(times(lane, size / 8), 16 * index), segment);
+    },
+    4,
+  );
+}
+
+const lookUp = procedure<Lookup>('look up', (e, shape, to, from) => {
+  const { size, indexSize, count, overlaps } = shape;
   const planes = Array.from({ length: size / 8 }, (_, byte) => tablePlane(e, byte));
-  repeat(e, count * laneCount(e, size), 16, (lane) => {
-    const indices = spreadIndices(e, v128.load64_zero(...address(from, times(lane, indexSize / 8))), indexSize);
-    const bytes = planes.map((plane) => e.code.let(i8x16.swizzle(plane, indices)));
-    for (const [index, segment] of joinPlanes(e, bytes).entries())
-      write(e, work.vectors + 16 * index, times(lane, size / 8), segment);
+  const lanes = laneCount(e, size);
+  if (overlaps || lanes < 16) {
+    lookUpInto(e, shape, planes, work.vectors, from, count * lanes);
+    return commit(e, to, count);
+  }
+  repeat(e, count, 1, () => {
+    lookUpInto(e, shape, planes, to, from, lanes);
+    e.code.set(to, i32.add(to, maximumVectorBytes));
+    e.code.set(from, i32.add(from, (lanes * indexSize) / 8));
   });
-  commit(e, to, count);
 });
 
 export const zaMoves: readonly Emission[] = [
@@ -175,6 +203,7 @@ export const zaMoves: readonly Emission[] = [
 
   emit(op.lookUpTable, (e, { size, indexSize, count, zd, zn, index }) => {
     const parts = size / (indexSize * count);
-    lookUp(e, { size, indexSize, count }, zOffset(zd), zOffset(zn) + ((index % parts) * e.mode.vectorBytes) / parts);
+    const shape = { size, indexSize, count, overlaps: zn >= zd && zn < zd + count };
+    lookUp(e, shape, zOffset(zd), zOffset(zn) + ((index % parts) * e.mode.vectorBytes) / parts);
   }),
 ];
