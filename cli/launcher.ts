@@ -25,11 +25,9 @@ const ownFlags: Readonly<Record<string, string>> = {
   exec: [
     // Few of its objects survive, so a larger heap costs more in fresh pages than it saves.
     '--semi-space-growth-factor=1 --no-parallel-scavenge',
-    // The guest's memory would start a collection that finds nothing.
-    '--no-incremental-marking',
     // Optimising a function costs as much as running it thousands of times.
     '--wasm-tiering-budget=12000000',
-    // Lane loops come unrolled, and fuel bounds every other loop. Nothing recurses.
+    // Unrolling costs more to compile than it saves. Fuel bounds every loop, and nothing recurses.
     '--no-wasm-loop-unrolling --no-wasm-loop-peeling --no-wasm-stack-checks',
   ].join(' '),
   // Here too, fresh pages cost more than collecting often.

@@ -5,8 +5,8 @@ const wasmPage = 65536;
 /** One page short of 4 GiB, so that no offset plus a length overflows 32 bits. */
 export const maximumStoreBytes = 2 ** 32 - wasmPage;
 
-/** V8 collects all garbage once 64 MiB of buffers have been made, which would add a tenth to a short run. */
-const smallStoreBytes = 56 * 2 ** 20;
+/** A buffer of gigabytes makes V8 stop and collect all garbage, which adds a twentieth to a short run. */
+const smallStoreBytes = 2 ** 28;
 
 interface Gap {
   start: number;
