@@ -26,7 +26,7 @@ const ownFlags: Readonly<Record<string, string>> = {
     // Few of its objects survive, so a larger heap costs more in fresh pages than it saves.
     '--semi-space-growth-factor=1 --no-parallel-scavenge',
     // Optimising a function costs as much as running it thousands of times.
-    '--wasm-tiering-budget=12000000',
+    '--wasm-tiering-budget=5000000',
     // Unrolling costs more to compile than it saves. Fuel bounds every loop, and nothing recurses.
     '--no-wasm-loop-unrolling --no-wasm-loop-peeling --no-wasm-stack-checks',
   ].join(' '),
