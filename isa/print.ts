@@ -6,7 +6,7 @@ import { decode } from './table.js';
 
 export const hexWord = (word: number): string => (word >>> 0).toString(16).padStart(8, '0');
 
-export function printInstruction({ form, fields }: Instruction, printer?: OperandPrinter): string {
+export function printInstruction({ form, fields }: Omit<Instruction, 'word'>, printer?: OperandPrinter): string {
   for (const spelling of spellingsOf(form)) {
     const operands = spelling.operandsOf(fields);
     if (operands) return spelling.syntax.print(operands, printer);

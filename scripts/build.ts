@@ -12,6 +12,7 @@ import { parseArgs } from 'node:util';
 import { type BuildOptions, build, type OutputFile, type Plugin } from 'esbuild';
 import { commands } from '../cli/commands/index.js';
 import { execSample } from './exec-sample.js';
+import { frozenFits } from './frozen-fits.js';
 import { embeddedIndexes, indexesOnFile, indexFile } from './frozen-indexes.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -25,15 +26,19 @@ const library: readonly BuildOptions[] = [
   { entryPoints: { node: 'driver/node.ts' } },
 ];
 
-/** Makes the instruction table's indexes now, so that no run has to. */
-const readyIndexes = (contents: string): Plugin => ({
-  name: 'ready-indexes',
-  setup: ({ onLoad }) => onLoad({ filter: /[/\\]isa[/\\]indexes\.ts$/ }, () => ({ contents })),
+/** Puts answers that are worked out now in the place of a module, so that no run has to find them. */
+const replacing = (filter: RegExp, contents: string): Plugin => ({
+  name: 'replace',
+  setup: ({ onLoad }) => onLoad({ filter }, () => ({ contents })),
 });
 
 async function bundle(options: BuildOptions, indexes = embeddedIndexes): Promise<OutputFile> {
   const shared = { absWorkingDir: root, outdir: dist, bundle: true, target: 'es2023', packages: 'external' } as const;
-  const plugins = [readyIndexes(indexes), ...(options.plugins ?? [])];
+  const plugins = [
+    replacing(/[/\\]isa[/\\]indexes\.ts$/, indexes),
+    replacing(/[/\\]common-fits\.ts$/, frozenFits),
+    ...(options.plugins ?? []),
+  ];
   return (await build({ ...shared, format: 'esm', platform: 'node', ...options, plugins, write: false }))
     .outputFiles[0];
 }

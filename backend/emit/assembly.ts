@@ -32,7 +32,7 @@ function printCode(line: Instruction, { inst }: AssemblyOptions, target?: string
   const printer: OperandPrinter | undefined =
     jump && ((operand, value) => (operand.field === jump.field ? (target as string) : printOperand(operand, value)));
   // Printing needs no word, and encoding would take as long again.
-  const text = printInstruction({ form: spelling.form, fields: fieldsOf(line, distance) } as Encoded, printer);
+  const text = printInstruction({ form: spelling.form, fields: fieldsOf(line, distance) }, printer);
   // Old assemblers refuse the landing pad's own name.
   if (text.startsWith('bti')) return `${indent}${'hint'.padEnd(mnemonicWidth)} #34 // ${text}`;
   const encoded = inst ? encode(line, distance) : undefined;

@@ -1,59 +1,14 @@
-/** Finds the row of the instruction table that a mnemonic and its operands fit, and what that row allows each register. */
-import type { Field, Fields } from '../../isa/bits.js';
+/** Machine instructions from a mnemonic and operands, and their words. */
+import type { Fields } from '../../isa/bits.js';
 import type { Instruction as Encoded } from '../../isa/form.js';
-import { encodableReading } from '../../isa/parse.js';
-import type { Spelling } from '../../isa/spelling.js';
-import { anyRegister, type Instruction, type Slot } from './ir.js';
-import { holeMark, joined, type OperandLike, type RegisterHole } from './operands.js';
-
-interface Fit {
-  readonly spelling: Spelling;
-  readonly operands: Fields;
-  /** For each hole of the shape. */
-  readonly places: readonly { readonly field: string; readonly allowed: number }[];
-}
-
-const masks = new Map<Field, number>();
-
-function allowedIn(field: Field | undefined): number {
-  if (!field) return anyRegister;
-  let allowed = masks.get(field) ?? 0;
-  if (allowed !== 0) return allowed;
-  for (let number = 0; number < 32; number++) if (field.encode(number) !== undefined) allowed |= 1 << number;
-  masks.set(field, allowed);
-  return allowed;
-}
-
-function findFit(shape: string): Fit | null {
-  const pieces = shape.split(holeMark);
-  const reading = encodableReading(pieces.join(''));
-  if (!reading) return null;
-  const { spelling, written } = reading;
-  let position = 0;
-  const places = pieces.slice(0, -1).map(({ length }) => {
-    position += length;
-    const field = written.find(({ start, end }) => end > start && start >= position)?.operand.field as string;
-    return { field, allowed: allowedIn(spelling.form.fields.get(field)) };
-  });
-  return {
-    spelling,
-    places,
-    operands: Object.fromEntries(written.map(({ operand, value }) => [operand.field, value])),
-  };
-}
-
-/** Null where no row fits. */
-const fits = new Map<string, Fit | null>();
+import { fitOf } from './fits.js';
+import type { Instruction, Slot } from './ir.js';
+import { joined, type OperandLike, type RegisterHole } from './operands.js';
 
 /** Undefined if no row takes these operands, as when an immediate is out of range. */
 export function tryInstruction(mnemonic: string, ...parts: OperandLike[]): Instruction | undefined {
   const { shape, holes } = joined(parts);
-  const text = shape ? `${mnemonic} ${shape}` : mnemonic;
-  let fit = fits.get(text);
-  if (fit === undefined) {
-    fit = findFit(text);
-    fits.set(text, fit);
-  }
+  const fit = fitOf(shape ? `${mnemonic} ${shape}` : mnemonic);
   if (!fit) return undefined;
   const { spelling, operands, places } = fit;
   const target = holes.at(-1);

@@ -12,7 +12,7 @@ const streamingModes = ['any', 'fp', 'sve', 'sme', 'streaming', 'za', 'zt0', 'st
 const plainModes = ['any', 'fp', 'sme'];
 
 function problemWith(form: Form, profile: Profile, isStreaming: boolean): string | undefined {
-  if (!(isStreaming ? streamingModes : plainModes).includes(form.row.mode)) return 'is illegal in its mode';
+  if (!(isStreaming ? streamingModes : plainModes).includes(form.mode)) return 'is illegal in its mode';
   const missing = form.features.find(
     (feature) => !profile.features.has(feature) && feature !== 'sve' && feature !== 'sve2',
   );

@@ -85,7 +85,7 @@ function selectBranch(code: Code, [a, b]: readonly Scalar[], build: () => void, 
   code.add(test, taken, skipped, [place(done)]);
 }
 
-const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
+const controlRules: Rules<'loop' | 'branch' | 'section' | 'share' | 'return'> = {
   loop(selection, op) {
     const { code, values } = selection;
     for (const [i, result] of op.results.entries()) code.copyOf(values.of(op.inputs[0][i]), values.define(result));
@@ -102,6 +102,9 @@ const controlRules: Rules<'loop' | 'branch' | 'section' | 'return'> = {
       [comment(title)],
       code.nested('section', () => selectBody(selection, body)),
     );
+  },
+  share({ code }, { scalars }) {
+    for (const value of scalars) registerFor(code, value);
   },
   return({ code }, { scalars }) {
     const result = code.copyOf(registerFor(code, scalars[0]), code.registers.create('x', 'fleeting'));

@@ -62,7 +62,7 @@ export function selectFunction(
   const items = code.nested('function', () => {
     receiveArguments(code, signature.parameters, needed, code.registers);
     const work = code.nested('branch', () => selectBody({ code, values: new Values(code, body) }, body));
-    usesZa = work.some((item) => item.kind === 'instruction' && /za|zt0/.test(item.spelling.form.row.mode));
+    usesZa = work.some((item) => item.kind === 'instruction' && /za|zt0/.test(item.spelling.form.mode));
     if (!usesStreaming) {
       code.add(work);
       return;

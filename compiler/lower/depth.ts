@@ -99,33 +99,50 @@ function memoized<Result>(make: (key: number) => Result): (key: number) => Resul
   };
 }
 
-/** Rows of an operand as the caller has them, or with a shortcut, from whichever place holds them in this call. */
+/** The address of a strip's first row, and the elements from one row to the next. */
+type Walk = [start: Scalar, stride: Scalar];
+
+/** Rows of an operand as the caller has them, or with a shortcut, in whichever place holds them in this call. */
+function walkOf(
+  context: Context,
+  operand: Operand,
+  element: Element,
+  depth: Index,
+  positions: Positions,
+  { lane, vector }: Strip,
+): Walk {
+  const bits = bitsOf(element.type);
+  const walk = (addressAt: (word: Scalar) => Scalar): Walk => {
+    const [start, next] = [0, 1].map((word) => addressAt(scalar(word)));
+    return [start, next.minus(start).times(8 / bits)];
+  };
+  const inStrip = at(positions, lane, vector.times(lanesOf(context.b.target, bits)));
+  const given = walk((word) => addressOf(context, element, at(inStrip, depth, word)));
+  if (operand.kind === 'inPlace' || !operand.unless) return given;
+  const packed = walk((word) => packedAddress(context, operand.packing, { positions, word, vector }));
+  return [pick(operand.unless.test, given[0], packed[0]), pick(operand.unless.test, given[1], packed[1])];
+}
+
+/** Takes or leaves the right operand's shortcut here, and not again before each of the loops that read the strip. */
+export function settleShortcut(context: Context, stage: ProductStage, positions: Positions, strip: Strip): void {
+  const { right, depth, outerDepth } = stage;
+  if (right.kind === 'inPlace' || !right.unless || outerDepth.length > 0) return;
+  context.b.add({ kind: 'share' }, { scalars: walkOf(context, right, right.unless.element, depth, positions, strip) });
+}
+
 function fetchRows(
   context: Context,
   operand: Operand,
   element: Element,
   depth: Index,
   step: Step,
-  { lane, vector, count }: Strip,
+  strip: Strip,
 ): Fetch {
   const { b } = context;
-  const { positions } = step;
+  const { lane, vector, count } = strip;
   const laneBits = bitsOf(element.type);
   const first = vector.times(lanesOf(b.target, laneBits));
-  const walk = (addressAt: (word: Scalar) => Scalar): [start: Scalar, stride: Scalar] => {
-    const start = addressAt(scalar(0));
-    return [
-      start,
-      addressAt(scalar(1))
-        .minus(start)
-        .times(8 / laneBits),
-    ];
-  };
-  let [start, stride] = walk((word) => addressOf(context, element, at(at(positions, depth, word), lane, first)));
-  if (operand.kind !== 'inPlace' && operand.unless) {
-    const packed = walk((word) => packedAddress(context, operand.packing, { positions, word, vector }));
-    [start, stride] = [pick(operand.unless.test, start, packed[0]), pick(operand.unless.test, stride, packed[1])];
-  }
+  const [start, stride] = walkOf(context, operand, element, depth, step.positions, strip);
   const rows = memoized((word) => {
     const address = start.plus(
       step.word

@@ -8,7 +8,7 @@ import type { Expr, ProductStage } from '../tensor/ir.js';
 import type { Positions } from '../tensor/layout.js';
 import { gainsFromZa, linesAtOnce, slowStepsOf } from '../tensor/weight.js';
 import { finishLines, forCount, lowerBlock, type SumLine, scratchRun } from './block.js';
-import { fetcher, forEachStep, type Sideline, type Step, wholeSteps } from './depth.js';
+import { fetcher, forEachStep, type Sideline, type Step, type Strip, settleShortcut, wholeSteps } from './depth.js';
 import { Evaluator } from './evaluate.js';
 import { at, type Context, loadRun, storeRun } from './memory.js';
 import type { LaneRange } from './pack.js';
@@ -77,7 +77,7 @@ export class RowBlock {
         });
         return;
       }
-      context.b.add({ kind: 'zero', tiles: allTiles });
+      this.begin(positions, place);
       forCount(context.b, available, rows, (height) =>
         this.multiply(positions, { ...place, tiles: { rows: height, columns } }),
       );
@@ -99,7 +99,6 @@ export class RowBlock {
    */
   lowerOverlapped(place: TilePlace, { previous, before, after }: Neighbours): void {
     const { context, stage, outer } = this;
-    const { b } = context;
     const together = linesAtOnce(stage.value, place.tiles.columns);
     const steps = place.unroll * turnsToHide(stage);
     const mostTurns = pick(div(wholeSteps(stage), leastStepsToOverlap), div(wholeSteps(stage), steps), scalar(0));
@@ -113,11 +112,20 @@ export class RowBlock {
         rows.map((row) => this.copyOf(this.lineAt(outer, previous, scalar(0), row), place, [])),
       );
     };
-    b.add({ kind: 'zero', tiles: allTiles });
+    this.begin(outer, place);
     this.multiply(outer, place, { turns: turnsFor(previous, before), steps, work });
     const postponed = turnsFor(place, after).times(together);
     this.setAside(place, this.finishesFromCopy(place) ? this.rowsIn(place, scalar(0)) : postponed);
     this.forEachLines(outer, place, scalar(0), stage.value, (lines) => finishLines(context, stage, lines), postponed);
+  }
+
+  private begin(positions: Positions, place: TilePlace): void {
+    this.context.b.add({ kind: 'zero', tiles: allTiles });
+    settleShortcut(this.context, this.stage, positions, this.columnsOf(place));
+  }
+
+  private columnsOf({ left, tiles }: TilePlace): Strip {
+    return { lane: this.stage.column, vector: left, count: tiles.columns };
   }
 
   /** Where the sums fill ZA, copying them out leaves it to the epilogue's arithmetic. */
@@ -231,11 +239,7 @@ export class RowBlock {
         : 1;
     const takeStep = (step: Step): void => {
       const fetchRows = fetcher(context, stage.left, depth, step, rowStrip);
-      const fetchColumns = fetcher(context, stage.right, depth, step, {
-        lane: column,
-        vector: place.left,
-        count: width,
-      });
+      const fetchColumns = fetcher(context, stage.right, depth, step, this.columnsOf(place));
       for (const word of sequence(step.words)) {
         const operands = tiles.map(({ down, across }) => [[fetchRows(word, down)], [fetchColumns(word, across)]]);
         for (const { tile } of tiles)

@@ -103,6 +103,8 @@ export type Detail =
   | { readonly kind: 'branch'; readonly body: Body; readonly otherwise: Body }
   /** One stage's code. Nothing moves out of it. */
   | { readonly kind: 'section'; readonly title: string; readonly body: Body }
+  /** ; values. Computes them here, once for the loops and branches that follow. */
+  | { readonly kind: 'share' }
   /** ; value */
   | { readonly kind: 'return' };
 
