@@ -76,7 +76,7 @@ export const workloads: readonly Workload[] = [
 ];
 
 const svl = 512;
-const cli = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
+const cli = fileURLToPath(new URL('../dist/cli.cjs', import.meta.url));
 
 export const emulators = {
   qemu: ['qemu-aarch64-sme', '-cpu', qemuCpu(svl)],

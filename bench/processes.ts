@@ -10,7 +10,7 @@ export interface Times {
   readonly cpu: number;
 }
 
-export const cli = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
+export const cli = fileURLToPath(new URL('../dist/cli.cjs', import.meta.url));
 /** Settings such as NODE_EXTRA_CA_CERTS slow every start of Node, which would flatter a ratio. */
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(NODE|npm)_/.test(name)));
 

@@ -20,7 +20,7 @@ const reportUsage =
   "data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))";
 
 function runCommand(command: string, size: number): string[] {
-  const args = [pathOf('dist/cli.js'), command, pathOf('examples/matmul.za'), '--shape', `M=N=K=${size}`, '--json'];
+  const args = [pathOf('dist/cli.cjs'), command, pathOf('examples/matmul.za'), '--shape', `M=N=K=${size}`, '--json'];
   const start = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', reportUsage, ...args], {
     encoding: 'utf8',

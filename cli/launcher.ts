@@ -1,18 +1,26 @@
 #!/usr/bin/env node
 /**
  * Starts `zatile`. Each command is one script, and what V8 compiles of it is kept beside it for the next start, as
- * Python keeps bytecode. Where that folder cannot be written, every start compiles.
+ * Python keeps bytecode. Where that folder cannot be written, every start compiles. It is built as CommonJS, which
+ * spares each start the loader of modules.
  */
-import { createRequire } from 'node:module';
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  fsyncSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { Script } from 'node:vm';
 
 /** The build supplies the script of each command, and under '' the one for none. A name has a hash of the contents. */
 declare const scripts: Readonly<Record<string, string>>;
-
-// Importing a built-in module evaluates all of its lazy parts, which `require` leaves alone.
-const load = createRequire(import.meta.url);
-const fs: typeof import('node:fs') = load('node:fs');
-const { fileURLToPath }: typeof import('node:url') = load('node:url');
-const { Script }: typeof import('node:vm') = load('node:vm');
 
 const args = process.argv.slice(2);
 const wanted = args[0] === 'help' || args[0] === '--' ? args[1] : args[0];
@@ -36,23 +44,23 @@ const ownFlags: Readonly<Record<string, string>> = {
   verify: '--wasm-tiering-budget=30000000',
 };
 const flags = `${commonFlags} ${ownFlags[name] ?? ''}`.trimEnd();
-if (process.version.startsWith('v20.')) load('node:v8').setFlagsFromString(flags);
+if (process.version.startsWith('v20.')) require('node:v8').setFlagsFromString(flags);
 
 /** Commander loads it for external commands, of which there are none, and it brings all of Node's networking. */
-const childProcess = new Proxy({}, { get: (_, name) => load('node:child_process')[name] });
+const childProcess = new Proxy({}, { get: (_, name) => require('node:child_process')[name] });
 
 /** Fresh pages are slow to touch, so the script and then its cache pass through the same ones. */
 let buffer = Buffer.allocUnsafeSlow(2 ** 21);
 
 /** The result lasts until the next call. */
 function read(path: string): Buffer {
-  const descriptor = fs.openSync(path, 'r');
+  const descriptor = openSync(path, 'r');
   try {
-    const { size } = fs.fstatSync(descriptor);
+    const { size } = fstatSync(descriptor);
     if (size > buffer.length) buffer = Buffer.allocUnsafeSlow(size);
-    return buffer.subarray(0, fs.readSync(descriptor, buffer, 0, size, 0));
+    return buffer.subarray(0, readSync(descriptor, buffer, 0, size, 0));
   } finally {
-    fs.closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 
@@ -67,17 +75,17 @@ function readCache(path: string): Buffer | undefined {
 function writeCache(path: string, contents: () => Buffer): void {
   const temporary = `${path}.${process.pid}`;
   try {
-    const descriptor = fs.openSync(temporary, 'w');
-    fs.writeFileSync(descriptor, contents());
-    fs.fsyncSync(descriptor);
-    fs.closeSync(descriptor);
-    fs.renameSync(temporary, path);
+    const descriptor = openSync(temporary, 'w');
+    writeFileSync(descriptor, contents());
+    fsyncSync(descriptor);
+    closeSync(descriptor);
+    renameSync(temporary, path);
   } catch {
-    if (fs.existsSync(temporary)) fs.rmSync(temporary);
+    if (existsSync(temporary)) rmSync(temporary);
   }
 }
 
-const filename = fileURLToPath(new URL(`chunks/${scripts[name]}`, import.meta.url));
+const filename = join(__dirname, 'chunks', scripts[name]);
 const cachePath = `${filename}.${process.version}-${process.arch}.cache`;
 const source = read(filename).toString();
 const ownCache = readCache(cachePath);
@@ -87,11 +95,12 @@ const script = new Script(source, { filename, cachedData });
 const bundle = { exports: {} as typeof import('./main.js') };
 script.runInThisContext()(
   bundle,
-  (id: string) => (id === 'node:child_process' ? childProcess : load(id)),
-  import.meta.url,
+  (id: string) => (id === 'node:child_process' ? childProcess : require(id)),
+  pathToFileURL(__filename).href,
 );
-// A command that stops at its help or at a mistake has compiled little that is worth keeping.
-const ranToItsEnd = await bundle.exports.main(args, name);
-if (ranToItsEnd && (!ownCache || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
-// All of its output is written by now, and taking the heap apart would add a twentieth to a short run.
-if (name === 'exec' || name === 'compile') process.exit();
+bundle.exports.main(args, name).then((ranToItsEnd) => {
+  // A command that stops at its help or at a mistake has compiled little that is worth keeping.
+  if (ranToItsEnd && (!ownCache || script.cachedDataRejected)) writeCache(cachePath, () => script.createCachedData());
+  // All of its output is written by now, and taking the heap apart would add a twentieth to a short run.
+  if (name === 'exec' || name === 'compile') process.exit();
+});

@@ -56,14 +56,15 @@ const onlyCommand = (name: string): Plugin => ({
 const licenceOf = (name: string): string =>
   `/* This may include ${name}.\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'))}*/`;
 
+const commonJs = { format: 'cjs', outExtension: { '.js': '.cjs' } } as const;
+
 /** CommonJS in a function, as Node 20 can keep the compiled code of a script but not of a module. See cli/launcher.ts. */
 const bundleCommand = (name: string): Promise<OutputFile> =>
   bundle(
     {
       entryPoints: ['cli/main.ts'],
       entryNames: `chunks/${name || 'main'}-[hash]`,
-      outExtension: { '.js': '.cjs' },
-      format: 'cjs',
+      ...commonJs,
       minifyWhitespace: true,
       packages: 'bundle',
       external: ['fflate'],
@@ -81,7 +82,11 @@ async function bundleCommandLine(): Promise<Output[]> {
   const chunks = await Promise.all(names.map(bundleCommand));
   const scripts = JSON.stringify(Object.fromEntries(names.map((name, index) => [name, basename(chunks[index].path)])));
   const indexes = { path: join(dist, indexFile.path), text: indexFile.contents };
-  return [...chunks, indexes, await bundle({ entryPoints: { cli: 'cli/launcher.ts' }, define: { scripts } })];
+  return [
+    ...chunks,
+    indexes,
+    await bundle({ ...commonJs, entryPoints: { cli: 'cli/launcher.ts' }, define: { scripts } }),
+  ];
 }
 
 /** Each file changes at one stroke, so a build does not break a command that is running. */
@@ -98,7 +103,7 @@ function install(files: readonly Output[]): void {
 
 /** Leaves V8's code beside the compiler's script, for its first run and for a copy that is later made read-only. */
 function warmUp(): void {
-  const args = [join(dist, 'cli.js'), 'compile', 'examples/attention.za', '-o', '-'];
+  const args = [join(dist, 'cli.cjs'), 'compile', 'examples/attention.za', '-o', '-'];
   spawnSync(process.execPath, args, { cwd: root, stdio: 'ignore' });
 }
 
@@ -111,7 +116,7 @@ function seedExec(): void {
       .map((name) => join(dist, 'chunks', name));
   if (caches().length > 0) return;
   writeFileSync(sample, execSample());
-  spawnSync(process.execPath, [join(dist, 'cli.js'), 'exec', sample], { stdio: 'ignore' });
+  spawnSync(process.execPath, [join(dist, 'cli.cjs'), 'exec', sample], { stdio: 'ignore' });
   rmSync(sample);
   for (const cache of caches()) if (!cache.endsWith('.seed.cache')) renameSync(cache, `${cache}.seed.cache`);
 }

@@ -9,7 +9,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 function show(line: string): void {
   console.log(`$ npx zatile ${line}`);
-  const { status } = spawnSync(process.execPath, ['dist/cli.js', ...line.split(' ')], { stdio: 'inherit' });
+  const { status } = spawnSync(process.execPath, ['dist/cli.cjs', ...line.split(' ')], { stdio: 'inherit' });
   if (status !== 0) process.exit(status ?? 1);
   console.log();
 }

@@ -9,7 +9,7 @@ endif()
 # This project's own zatile, or one on the PATH, or else the one that this example came with.
 find_program(ZATILE NAMES zatile.cmd zatile HINTS "${PROJECT_SOURCE_DIR}/node_modules/.bin" NO_CMAKE_FIND_ROOT_PATH)
 if(NOT ZATILE)
-  set(ZATILE node "${PROJECT_SOURCE_DIR}/../../dist/cli.js")
+  set(ZATILE node "${PROJECT_SOURCE_DIR}/../../dist/cli.cjs")
 endif()
 
 # Compiles a .za file into a target, and puts its header on the include path. Further arguments go to zatile.

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { projectPath } from './project.js';
 
-export const cliPath = projectPath('dist/cli.js');
+export const cliPath = projectPath('dist/cli.cjs');
 
 export interface Outcome {
   readonly status: number | null;
