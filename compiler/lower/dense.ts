@@ -22,6 +22,7 @@ import {
   storeElements,
   windowOf,
 } from './memory.js';
+import { loadSpread, spreadable } from './spread.js';
 import {
   compute,
   fillPast,
@@ -91,8 +92,12 @@ function loadBits(context: Context, element: Element, line: Line, count: number,
 }
 
 /** Whether the expression is already such elements in memory. */
-export const isRaw = (expr: Expr, lane: Index, bits: number): expr is Element =>
+const isRaw = (expr: Expr, lane: Index, bits: number): expr is Element =>
   expr.kind === 'element' && bitsOf(expr.type) === bits && isContiguous(expr, lane);
+
+/** Whether making such elements takes little more than loading them. */
+export const isLight = (expr: Expr, lane: Index, bits: number): boolean =>
+  spreadable(expr, lane, bits) !== undefined || isRaw(expr, lane, bits);
 
 /** Whether lanes past the index's end come out as 0, as they are loaded. */
 export function isZeroPastEnd(expr: Expr, lane: Index): boolean {
@@ -121,8 +126,12 @@ export function denseVectors(
   padding: Padding,
 ): Vectors[] {
   const { b } = context;
-  const window = windowOf(lines[0]);
-  if (isRaw(expr, lines[0].lane as Index, bits)) {
+  const [window, lane] = [windowOf(lines[0]), lines[0].lane as Index];
+  const padded = (vectors: Vectors): Vectors =>
+    padding === 'anything' ? vectors : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
+  const narrow = spreadable(expr, lane, bits);
+  if (narrow) return lines.map((line) => padded(loadSpread(context, narrow, line, bits, count)));
+  if (isRaw(expr, lane, bits)) {
     return lines.map((line) => {
       if (bits === 1) return loadBits(context, expr, line, count, padding);
       return loadRun(
@@ -145,7 +154,7 @@ export function denseVectors(
     return evaluateNarrow(context, expr, stopover, { lines: advanced, count: group.length, laneBits });
   });
   const isWhole = wide.length * bits === count * laneBits;
-  const isPadded = padding === 'anything' || (isWhole && isZeroPastEnd(expr, lines[0].lane as Index));
+  const isPadded = isWhole && isZeroPastEnd(expr, lane);
   return lines.map((_, line) => {
     const vectors = truncate(
       b,
@@ -153,7 +162,7 @@ export function denseVectors(
       bits,
       parts.flatMap((part) => part[line]),
     );
-    return isPadded ? vectors : fillPast(b, window, bits, vectors, integerConstant(b, bits, 0));
+    return isPadded ? vectors : padded(vectors);
   });
 }
 

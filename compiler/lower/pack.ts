@@ -13,7 +13,7 @@ import {
   wordElements,
 } from '../tensor/layout.js';
 import { gainsFromZa, linesAtOnce } from '../tensor/weight.js';
-import { denseVectors, isRaw, type Padding, vectorsFor, wideVectors } from './dense.js';
+import { denseVectors, isLight, type Padding, vectorsFor, wideVectors } from './dense.js';
 import { at, type Context, forEachPosition, storeRun } from './memory.js';
 import { allGroups, groupsFromTile, lend } from './spare.js';
 import { allTiles, transpose } from './transpose.js';
@@ -61,12 +61,14 @@ function storeUnits(context: Context, packing: Packing, place: Place, vectors: V
 
 /** Rows for one turn of a loop, when each makes `wide` vectors along the index before they are narrowed. */
 function rowsAtOnce({ value, layout }: Packing, along: Index, wide: number): number {
-  return isRaw(value, along, layout.elementBits) ? 4 : linesAtOnce(value, wide);
+  return isLight(value, along, layout.elementBits) ? 4 : linesAtOnce(value, wide);
 }
 
-/** Nothing reads past a depth that is known to be whole steps. */
-const paddingOf = ({ layout, padding }: Packing): Padding =>
-  paddedWords(layout).times(wordElements(layout)).equals(layout.depth.extent) ? 'anything' : padding;
+/** Nothing reads past a depth that is known to be whole steps, and spare codes only meet the other operand's zeros. */
+function paddingOf({ layout, padding }: Packing): Padding {
+  const isWhole = paddedWords(layout).times(wordElements(layout)).equals(layout.depth.extent);
+  return isWhole || layout.storedBits < layout.elementBits ? 'anything' : padding;
+}
 
 function packAlongDepth(context: Context, packing: Packing, outer: Positions, range: LaneRange): void {
   const { b } = context;
@@ -113,7 +115,7 @@ function packAlongDepth(context: Context, packing: Packing, outer: Positions, ra
         },
       });
     const step = lanes.times(widest);
-    if (isRaw(value, depth, elementBits)) {
+    if (isLight(value, depth, elementBits)) {
       b.loop({ name: depth.name, end, step }, (word) => chunk(word, widest, false));
       return;
     }
