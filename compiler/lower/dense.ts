@@ -67,6 +67,7 @@ export function vectorsFor(target: Target, { extent }: Index, bits: number): num
   return needed <= 1 ? 1 : needed <= 2 ? 2 : 4;
 }
 
+/** Only rows of bits take `ones`. */
 export type Padding = 'zeros' | 'ones' | 'anything';
 
 /** A row of bits, with those past its end set or cleared. */

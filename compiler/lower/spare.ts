@@ -14,7 +14,10 @@ import { inGroups, sequence, type Vectors } from './vectors.js';
 const groupVectors = 4;
 const tiles = 4;
 
-/** At every vector length, group `g` lies in the 32-bit tile `g % 4`. One register reaches eight groups. */
+/**
+ * At every vector length, group `g` lies in the 32-bit tile `g % 4`, as 64-bit tile `g` does. One register reaches eight
+ * groups. The shortest vectors have only four, so each use of a group ends before the next begins.
+ */
 export const groupsFromTile = (first: number): Scalar[] =>
   sequence(2 * tiles)
     .filter((group) => group % tiles >= first)

@@ -16,7 +16,7 @@ export function spreadable(expr: Expr, lane: Index, bits: number): Element | und
     : undefined;
 }
 
-/** Each lane takes a byte, whose fields then move apart by halves. The line starts on a byte, as whole vectors do. */
+/** Each lane takes a byte, whose fields then move apart by halves. Packing starts each line on a whole byte. */
 export function loadSpread(context: Context, element: Element, line: Line, bits: number, count: number): Vectors {
   const { b } = context;
   const own = bitsOf(element.type);

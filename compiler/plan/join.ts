@@ -1,6 +1,7 @@
 /**
  * Elementwise work joins the loops of the stage before it, where those run over the same extents. It then takes that
  * stage's results from registers, as a quantiser's gain, step and zero point take a row's range.
+ * It overwrites nothing that they read: only its own statement reads an `inout`, and joined stages share no workspace.
  */
 import { bitsOf } from '../../dsl/types.js';
 import { elementsOf, nodesOf, outermostReductions } from '../tensor/expression.js';

@@ -35,6 +35,7 @@ function assignSlots(stages: readonly Stage[], home: Buffer['home']): Slot[] {
   const leaves = flattenStages(stages);
   let time = 0;
   leaves.forEach((stage, place) => {
+    // Stages that share their loops run at the same time.
     if (!stage.isJoined) time = place;
     for (const buffer of [...buffersReadBy(stage), ...buffersWrittenBy(stage)]) {
       const last = home === 'packed' ? Number.POSITIVE_INFINITY : time;
