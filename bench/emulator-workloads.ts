@@ -1,13 +1,12 @@
 /** The programs that bench/emulator.ts times, and one timed run of a program under an emulator. */
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { formatSizes, type Sizes } from '../driver/sizes.js';
 import { bytesOf } from '../dsl/tensor.js';
 import { buildExample, callAt } from '../test/support/c-caller/cases.js';
 import { CCaller, linuxClang, qemuCpu } from '../test/support/c-caller/index.js';
 import { runTool } from '../test/support/tools.js';
+import { cli, timeOnce } from './processes.js';
 
 export interface Program {
   /** Writes any input, and gives the executable and its arguments. With no turns of work, it only starts and stops. */
@@ -76,7 +75,6 @@ export const workloads: readonly Workload[] = [
 ];
 
 const svl = 512;
-const cli = fileURLToPath(new URL('../dist/cli.cjs', import.meta.url));
 
 export const emulators = {
   qemu: ['qemu-aarch64-sme', '-cpu', qemuCpu(svl)],
@@ -90,16 +88,7 @@ export interface Run {
   readonly lastTurn?: ReturnType<Program['result']>;
 }
 
-/** Settings such as NODE_OPTIONS would change what is measured. */
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(NODE|npm)_/.test(name)));
-
-/** Bash's `time` gives the CPU time of a child, which Node cannot. It prints last. */
 export function timeRun(emulator: readonly string[], program: Program, turns: number): Run {
-  const script = 'TIMEFORMAT="|%R %U %S"; { time "$@" 2>&3; } 3>&2 2>&1';
-  const command = [...emulator, ...program.command(turns)];
-  const [printed, times] = execFileSync('bash', ['-c', script, 'bash', ...command], { env, encoding: 'utf8' }).split(
-    '|',
-  );
-  const [elapsed, user, system] = times.replaceAll(',', '.').split(' ').map(Number);
-  return { elapsed, cpu: user + system, lastTurn: turns > 0 ? program.result(turns, printed) : undefined };
+  const { wall, cpu, output } = timeOnce([...emulator, ...program.command(turns)]);
+  return { elapsed: wall / 1000, cpu: cpu / 1000, lastTurn: turns > 0 ? program.result(turns, output) : undefined };
 }

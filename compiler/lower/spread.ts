@@ -1,5 +1,5 @@
 /** Values narrower than a byte, spread straight into elements of 8 bits or more without passing through 32-bit lanes. */
-import { bitsOf, isFloat, isSigned } from '../../dsl/types.js';
+import { bitsOf, isSigned } from '../../dsl/types.js';
 import { ceilDiv, div } from '../scalar.js';
 import { isContiguous } from '../tensor/access.js';
 import type { Element, Expr, Index } from '../tensor/ir.js';
@@ -9,7 +9,7 @@ import { compute, integerConstant, sequence, shift, type Vectors } from './vecto
 
 /** The narrow element that the expression only widens, if what one byte of it becomes fits in a lane. */
 export function spreadable(expr: Expr, lane: Index, bits: number): Element | undefined {
-  const read = isFloat(expr.type) ? expr : unwidened(expr);
+  const read = unwidened(expr);
   const own = bitsOf(read.type);
   return read.kind === 'element' && own < 8 && bits >= 8 && bits <= 8 * own && isContiguous(read, lane)
     ? read

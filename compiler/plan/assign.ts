@@ -17,13 +17,13 @@ import {
   isSliced,
   keyOf,
   mapOperands,
-  nodesOf,
   outermostReductions,
   replace,
   rewrite,
   totalOf,
 } from '../tensor/expression.js';
 import type { Buffer, Element, Expr, Index, Product, Reduce } from '../tensor/ir.js';
+import { readsTotal } from '../tensor/weight.js';
 import type { Planner } from './planner.js';
 import { planProduct } from './product.js';
 import {
@@ -144,8 +144,7 @@ export function planReduce(planner: Planner, goal: Goal, node: Reduce | Product)
 }
 
 /** A total exists only in its own stage, where another reduction may not be able to run. */
-const isTotalReduced = (expr: Expr): boolean =>
-  outermostReductions(expr).some((inner) => nodesOf(inner).some(({ kind }) => kind === 'total'));
+const isTotalReduced = (expr: Expr): boolean => outermostReductions(expr).some(readsTotal);
 
 /** The product that a stage can be built around, with the columns along the last index. */
 function fusibleProduct(node: Reduce | Product, epilogue: Expr, column: Index | undefined): Product | undefined {
